@@ -1,0 +1,43 @@
+//! The limits on a search.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU8, Ordering};
+
+/// Why a search gave up.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[non_exhaustive]
+pub enum Exhausted {
+    Time = 1,
+    Memory = 2,
+}
+
+impl fmt::Display for Exhausted {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Time => "the time limit was reached",
+            Self::Memory => "the memory limit was reached",
+        })
+    }
+}
+
+impl std::error::Error for Exhausted {}
+
+/// A flag that searches poll, and that whoever watches the clock or the memory raises. Clones share the flag.
+#[derive(Clone, Default, Debug)]
+pub struct Budget(Arc<AtomicU8>);
+
+impl Budget {
+    pub fn exhaust(&self, reason: Exhausted) {
+        self.0.store(reason as u8, Ordering::Relaxed);
+    }
+
+    /// Cheap enough for an inner loop.
+    pub fn check(&self) -> Result<(), Exhausted> {
+        match self.0.load(Ordering::Relaxed) {
+            0 => Ok(()),
+            1 => Err(Exhausted::Time),
+            _ => Err(Exhausted::Memory),
+        }
+    }
+}

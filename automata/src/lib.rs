@@ -1,0 +1,5 @@
+//! Automata on infinite trees, and the games that decide their emptiness.
+
+mod budget;
+
+pub use budget::{Budget, Exhausted};

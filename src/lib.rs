@@ -1,0 +1,7 @@
+//! Regular path queries over description-logic knowledge bases, answered with tree automata.
+
+mod diagnostic;
+mod logic;
+mod read;
+
+pub use diagnostic::Diagnostic;

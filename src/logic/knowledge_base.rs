@@ -1,0 +1,62 @@
+//! A knowledge base: the statements and facts of any number of files, merged.
+
+use super::{Axiom, Expressions, Name, Names};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct FileId(u32);
+
+/// Where a statement was written.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Origin {
+    pub file: FileId,
+    /// Counted from 1. It is 0 where the line is not known.
+    pub line: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub axiom: Axiom,
+    pub origin: Origin,
+}
+
+/// An assertion made of names alone. There may be millions, so they stand apart from the statements.
+#[derive(Clone, Copy, Debug)]
+pub struct Fact<const N: usize> {
+    pub predicate: Name,
+    pub arguments: [Name; N],
+    pub origin: Origin,
+}
+
+/// Whoever adds a statement or a fact also declares the [`Kind`](super::Kind) of each name in it.
+#[derive(Clone, Default)]
+pub struct KnowledgeBase {
+    pub names: Names,
+    pub expressions: Expressions,
+    pub statements: Vec<Statement>,
+    /// A class, other than `owl:Thing` and `owl:Nothing`, and an individual.
+    pub memberships: Vec<Fact<1>>,
+    /// An object property and two individuals.
+    pub links: Vec<Fact<2>>,
+    /// A data property, an individual and a literal.
+    pub values: Vec<Fact<2>>,
+    /// An annotation property, what it annotates, and its value. They have no logical meaning.
+    pub annotations: Vec<Fact<2>>,
+    /// The prefixes that the files declare, each with its namespace, in the order met.
+    pub prefixes: Vec<(String, String)>,
+    files: Vec<String>,
+}
+
+impl KnowledgeBase {
+    pub fn add_file(&mut self, name: impl Into<String>) -> FileId {
+        self.files.push(name.into());
+        FileId(self.files.len() as u32 - 1)
+    }
+
+    pub fn file_name(&self, file: FileId) -> &str {
+        &self.files[file.0 as usize]
+    }
+
+    pub fn state(&mut self, axiom: Axiom, origin: Origin) {
+        self.statements.push(Statement { axiom, origin });
+    }
+}

@@ -1,0 +1,17 @@
+//! The language: names, concepts, roles, axioms and queries, with no reasoning and no syntax.
+
+mod axiom;
+mod expression;
+mod knowledge_base;
+mod name;
+mod query;
+pub mod vocabulary;
+
+pub use axiom::{Axiom, Characteristic, FeaturePath};
+pub use expression::{
+    Comparator, Comparison, Concept, ConceptNode, DataRange, DataRangeNode, Expressions, Facet, MAX_COUNT, Operand,
+    Role, RoleNode,
+};
+pub use knowledge_base::{Fact, FileId, KnowledgeBase, Origin, Statement};
+pub use name::{Kind, Literal, Name, Names, Term};
+pub use query::{Argument, Pattern, Query, Question, Variable};
