@@ -3,5 +3,6 @@
 mod diagnostic;
 mod logic;
 mod read;
+mod reason;
 
 pub use diagnostic::Diagnostic;
