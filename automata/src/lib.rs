@@ -1,5 +1,6 @@
 //! Automata on infinite trees, and the games that decide their emptiness.
 
 mod budget;
+pub mod parity;
 
 pub use budget::{Budget, Exhausted};
