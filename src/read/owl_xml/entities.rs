@@ -1,0 +1,99 @@
+//! The general entities that a DOCTYPE declares. None is ever fetched, and their expansion is bounded.
+
+use std::borrow::Cow;
+
+use quick_xml::escape::unescape;
+use rustc_hash::FxHashMap;
+
+use crate::read::structure::excerpt;
+
+/// All expansions together may come to this many bytes, and [`GROWTH`] times the size of the document.
+const ALLOWANCE: usize = 1 << 20;
+const GROWTH: usize = 10;
+const MAX_DEPTH: usize = 32;
+
+pub struct Entities<'a> {
+    /// The replacement text of each entity. An external one has none.
+    values: FxHashMap<&'a str, Option<&'a str>>,
+    bytes_left: usize,
+}
+
+impl<'a> Entities<'a> {
+    pub fn new(document_size: usize) -> Self {
+        Self { values: FxHashMap::default(), bytes_left: ALLOWANCE + GROWTH.saturating_mul(document_size) }
+    }
+
+    pub fn declare_all(&mut self, doctype: &'a str) {
+        let after = |text: &'a str, end: &str| text.split_once(end).map_or("", |(_, rest)| rest);
+        let mut rest = doctype;
+        while let Some(found) = rest.find(['<', '"', '\'']) {
+            let (opening, inside) = rest[found..].split_at(1);
+            rest = if opening != "<" {
+                after(inside, opening)
+            } else if let Some(comment) = inside.strip_prefix("!--") {
+                after(comment, "-->")
+            } else {
+                if let Some(declaration) = inside.strip_prefix("!ENTITY") {
+                    self.declare(declaration);
+                }
+                inside
+            };
+        }
+    }
+
+    fn declare(&mut self, declaration: &'a str) {
+        let Some((name, definition)) = declaration.trim_start().split_once(char::is_whitespace) else { return };
+        let value = match definition.trim_start().split_at_checked(1) {
+            Some((quote @ ("\"" | "'"), rest)) => rest.split_once(quote).map(|(value, _)| value),
+            _ => None,
+        };
+        // In XML the first declaration binds.
+        self.values.entry(name).or_insert(value);
+    }
+
+    /// Replaces the references in `text`. The error is a message.
+    pub fn expand<'t>(&mut self, text: &'t str) -> Result<Cow<'t, str>, String> {
+        if !text.contains('&') {
+            return Ok(text.into());
+        }
+        let mut expanded = String::new();
+        self.append(text, 0, &mut expanded)?;
+        Ok(expanded.into())
+    }
+
+    fn append(&mut self, mut text: &str, depth: usize, out: &mut String) -> Result<(), String> {
+        while let Some(start) = text.find('&') {
+            out.push_str(&text[..start]);
+            let length = text[start..].find(';').ok_or("`&` must be written `&amp;` unless it starts a reference")?;
+            let reference = &text[start..=start + length];
+            match self.values.get(&reference[1..length]) {
+                _ if let Ok(character) = unescape(reference) => out.push_str(&character),
+                Some(&Some(value)) => {
+                    self.charge(reference, value, depth)?;
+                    self.append(value, depth + 1, out)?;
+                }
+                Some(None) => {
+                    return Err(format!("`{}` is an external entity, which is never read", excerpt(reference)));
+                }
+                None => return Err(format!("`{}` is no declared entity and no character", excerpt(reference))),
+            }
+            text = &text[start + length + 1..];
+        }
+        out.push_str(text);
+        Ok(())
+    }
+
+    fn charge(&mut self, reference: &str, value: &str, depth: usize) -> Result<(), String> {
+        let problem = if depth == MAX_DEPTH {
+            "refers to itself, or nests too deep"
+        } else if value.len() > self.bytes_left {
+            "expands to far more text than the document holds"
+        } else if value.contains('<') {
+            "holds markup, which is not supported"
+        } else {
+            self.bytes_left -= value.len();
+            return Ok(());
+        };
+        Err(format!("the entity `{}` {problem}", excerpt(reference)))
+    }
+}
