@@ -2,6 +2,8 @@
 
 mod diagnostic;
 mod logic;
+#[cfg(test)]
+mod model;
 mod read;
 mod reason;
 
