@@ -6,5 +6,6 @@ mod logic;
 mod model;
 mod read;
 mod reason;
+mod write;
 
 pub use diagnostic::Diagnostic;

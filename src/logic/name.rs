@@ -108,6 +108,11 @@ impl Names {
         self.kinds[name.index()] & (1 << kind as u8) != 0
     }
 
+    /// Whether `name` has any kind but that of a value.
+    pub fn is_entity(&self, name: Name) -> bool {
+        self.kinds[name.index()] & !(1 << Kind::Value as u8) != 0
+    }
+
     pub fn len(&self) -> usize {
         self.ends.len()
     }

@@ -1,0 +1,373 @@
+//! Names, expressions and axioms in `.kb` syntax, with short names and few brackets, for messages.
+
+use rustc_hash::FxHashMap;
+
+use crate::logic::vocabulary::{STANDARD_PREFIXES, XSD, XSD_STRING};
+use crate::logic::{
+    Axiom, Concept, ConceptNode, DataRange, DataRangeNode, FeaturePath, Kind, KnowledgeBase, Literal, Name, Operand,
+    Role, RoleNode, Term,
+};
+use crate::read::kb::spelling::{
+    COMPARATORS, FACETS, is_bare_name, is_iri_char, is_prefixed_name, local_name, number_type,
+};
+
+pub fn axiom(kb: &KnowledgeBase, axiom: &Axiom) -> String {
+    Printer::new(kb).axiom(axiom).text
+}
+
+pub fn concept(kb: &KnowledgeBase, concept: Concept) -> String {
+    Printer::new(kb).concept(concept).text
+}
+
+pub fn role(kb: &KnowledgeBase, role: Role) -> String {
+    Printer::new(kb).role(role).text
+}
+
+/// An IRI takes a prefix that a file declares. With none, a class or a property goes by its local name, while an
+/// individual keeps its IRI, since data often tells individuals apart by namespace alone.
+pub fn name(kb: &KnowledgeBase, name: Name) -> String {
+    Printer::new(kb).name(name)
+}
+
+/// How tightly a text holds together, loosest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Axiom,
+    Or,
+    And,
+    Restriction,
+    Union,
+    Sequence,
+    Meet,
+    Inverse,
+    Repetition,
+    Atom,
+}
+
+struct Phrase {
+    text: String,
+    level: Level,
+}
+
+impl Level {
+    fn of(self, text: impl Into<String>) -> Phrase {
+        Phrase { text: text.into(), level: self }
+    }
+}
+
+impl Phrase {
+    /// The text for a place that needs at least `level`.
+    fn at(self, level: Level) -> String {
+        if self.level < level { format!("({})", self.text) } else { self.text }
+    }
+}
+
+struct Printer<'a> {
+    kb: &'a KnowledgeBase,
+    /// What each bare name has meant so far, so that no text uses one for two entities.
+    bare: FxHashMap<&'a str, Name>,
+}
+
+impl<'a> Printer<'a> {
+    fn new(kb: &'a KnowledgeBase) -> Self {
+        Self { kb, bare: FxHashMap::default() }
+    }
+
+    fn axiom(&mut self, axiom: &Axiom) -> Phrase {
+        let text = match axiom {
+            &Axiom::SubClass(sub, sup) => self.sides(&[sub, sup], " SubClassOf ", Self::concept),
+            Axiom::Equivalent(concepts) => self.sides(concepts, " EquivalentTo ", Self::concept),
+            Axiom::Disjoint(concepts) => self.sides(concepts, " DisjointWith ", Self::concept),
+            &Axiom::SubRole(sub, sup) => self.sides(&[sub, sup], " SubPropertyOf ", Self::role),
+            Axiom::EquivalentRoles(roles) => self.sides(roles, " EquivalentTo ", Self::role),
+            Axiom::DisjointRoles(roles) => self.sides(roles, " DisjointWith ", Self::role),
+            &Axiom::Domain(role, concept) => format!("{} Domain {}", self.role(role).text, self.concept(concept).text),
+            &Axiom::Range(role, concept) => format!("{} Range {}", self.role(role).text, self.concept(concept).text),
+            &Axiom::ValueRange(role, range) => format!("{} Range {}", self.role(role).text, self.range(range).text),
+            &Axiom::Characteristic(characteristic, role) => format!("{characteristic:?} {}", self.role(role).text),
+            &Axiom::DatatypeDefinition(name, range) => {
+                format!("{} EquivalentTo {}", self.name(name), self.range(range).text)
+            }
+            Axiom::HasKey(concept, roles) => {
+                format!("{} HasKey ({})", self.concept(*concept).text, self.sides(roles, ", ", Self::role))
+            }
+            Axiom::Key(concept, paths) => {
+                let paths: Vec<_> = paths.iter().map(|path| self.feature_path(path)).collect();
+                format!("key ({}) for {}", paths.join(", "), self.concept(*concept).text)
+            }
+            Axiom::Distinct(names) if names.len() != 2 => format!("Distinct {}", self.names(names, ", ")),
+            Axiom::Distinct(names) => return Level::Restriction.of(self.names(names, " != ")),
+            Axiom::Same(names) => return Level::Restriction.of(self.names(names, " = ")),
+            &Axiom::Member(concept, member) => {
+                return Level::Restriction.of(format!(
+                    "{}({})",
+                    self.concept(concept).at(Level::Atom),
+                    self.name(member)
+                ));
+            }
+            &Axiom::Related(role, from, to) => {
+                let role = self.role(role).at(Level::Sequence);
+                return Level::Restriction.of(format!("{role}({})", self.names(&[from, to], ", ")));
+            }
+            Axiom::Not(inner) => return negation(self.axiom(inner)),
+            Axiom::And(parts) => return and(parts.iter().map(|part| self.axiom(part)), "(Nothing SubClassOf Thing)"),
+            Axiom::Or(parts) => return or(parts.iter().map(|part| self.axiom(part)), "(Thing SubClassOf Nothing)"),
+        };
+        Level::Axiom.of(text)
+    }
+
+    fn sides<T: Copy>(&mut self, sides: &[T], separator: &str, print: fn(&mut Self, T) -> Phrase) -> String {
+        sides.iter().map(|&side| print(self, side).text).collect::<Vec<_>>().join(separator)
+    }
+
+    fn concept(&mut self, concept: Concept) -> Phrase {
+        use ConceptNode as C;
+        let expressions = &self.kb.expressions;
+        match expressions[concept] {
+            C::Thing => Level::Atom.of("Thing"),
+            C::Nothing => Level::Atom.of("Nothing"),
+            C::Class(name) => Level::Atom.of(self.name(name)),
+            C::OneOf(ref members) => self.set(members),
+            C::Not(inner) => negation(self.concept(inner)),
+            C::And(ref parts) if let Some(exactly) = self.exactly(parts) => exactly,
+            C::And(ref parts) => and(parts.iter().map(|&part| self.concept(part)), "Thing"),
+            C::Or(ref parts) => or(parts.iter().map(|&part| self.concept(part)), "Nothing"),
+            C::Some(role, filler)
+                if let C::OneOf(members) = &expressions[filler]
+                    && members.len() == 1 =>
+            {
+                self.has_value(role, members[0])
+            }
+            C::Some(role, filler) => restriction(self.role(role), "some", Some(self.concept(filler))),
+            C::Only(role, filler) => restriction(self.role(role), "only", Some(self.concept(filler))),
+            C::AtLeast(count, role, filler) => self.count(role, "min", count, filler),
+            C::AtMost(count, role, filler) => self.count(role, "max", count, filler),
+            C::HasSelf(role) => restriction(self.role(role), "Self", None),
+            C::SomeValue(role, range)
+                if let DataRangeNode::OneOf(values) = &expressions[range]
+                    && values.len() == 1 =>
+            {
+                self.has_value(role, values[0])
+            }
+            C::SomeValue(role, range) => restriction(self.role(role), "some", Some(self.range(range))),
+            C::OnlyValues(role, range) => restriction(self.role(role), "only", Some(self.range(range))),
+            C::AtLeastValues(count, role, range) => self.count_values(role, "min", count, range),
+            C::AtMostValues(count, role, range) => self.count_values(role, "max", count, range),
+            C::Holds(ref comparison) => {
+                let (left, right) = (self.sum(&comparison.left), self.sum(&comparison.right));
+                Level::Atom.of(format!("holds({left} {} {right})", spelt(&COMPARATORS, comparison.comparator)))
+            }
+        }
+    }
+
+    /// `min` and `max` of the same number, as one restriction.
+    fn exactly(&mut self, parts: &[Concept]) -> Option<Phrase> {
+        use ConceptNode::{AtLeast, AtLeastValues, AtMost, AtMostValues};
+        let &[lower, upper] = parts else { return None };
+        match (&self.kb.expressions[lower], &self.kb.expressions[upper]) {
+            (&AtLeast(count, role, filler), upper) if *upper == AtMost(count, role, filler) => {
+                Some(self.count(role, "exactly", count, filler))
+            }
+            (&AtLeastValues(count, role, range), upper) if *upper == AtMostValues(count, role, range) => {
+                Some(self.count_values(role, "exactly", count, range))
+            }
+            _ => None,
+        }
+    }
+
+    fn has_value(&mut self, role: Role, value: Name) -> Phrase {
+        restriction(self.role(role), "value", Some(Level::Atom.of(self.name(value))))
+    }
+
+    fn count(&mut self, role: Role, bound: &str, count: u64, filler: Concept) -> Phrase {
+        let is_qualified = self.kb.expressions[filler] != ConceptNode::Thing;
+        restriction(self.role(role), &format!("{bound} {count}"), is_qualified.then(|| self.concept(filler)))
+    }
+
+    fn count_values(&mut self, role: Role, bound: &str, count: u64, range: DataRange) -> Phrase {
+        restriction(self.role(role), &format!("{bound} {count}"), Some(self.range(range)))
+    }
+
+    fn sum(&mut self, operands: &[Operand]) -> String {
+        let mut sum = String::new();
+        for operand in operands {
+            let (&negated, text) = match operand {
+                Operand::Path { negated, path } => (negated, self.feature_path(path)),
+                Operand::Constant { negated, literal } => (negated, self.name(*literal)),
+            };
+            let sign = match (sum.is_empty(), negated) {
+                (true, false) => "",
+                (true, true) => "- ",
+                (false, false) => " + ",
+                (false, true) => " - ",
+            };
+            sum.extend([sign, &text]);
+        }
+        sum
+    }
+
+    fn feature_path(&mut self, path: &FeaturePath) -> String {
+        self.names(&[&path.steps[..], &[path.feature]].concat(), "/")
+    }
+
+    fn range(&mut self, range: DataRange) -> Phrase {
+        match &self.kb.expressions[range] {
+            DataRangeNode::Any => Level::Atom.of("rdfs:Literal"),
+            &DataRangeNode::Datatype(datatype) => Level::Atom.of(self.name(datatype)),
+            DataRangeNode::Restriction(datatype, facets) => {
+                let facet = |&(facet, bound)| format!("{} {}", spelt(&FACETS, facet), self.name(bound));
+                let facets: Vec<_> = facets.iter().map(facet).collect();
+                Level::Atom.of(format!("{}[{}]", self.name(*datatype), facets.join(", ")))
+            }
+            DataRangeNode::OneOf(values) => self.set(values),
+            &DataRangeNode::Not(inner) => negation(self.range(inner)),
+            DataRangeNode::And(parts) => and(parts.iter().map(|&part| self.range(part)), "rdfs:Literal"),
+            DataRangeNode::Or(parts) => or(parts.iter().map(|&part| self.range(part)), "{}"),
+        }
+    }
+
+    fn role(&mut self, role: Role) -> Phrase {
+        let expressions = &self.kb.expressions;
+        let is_identity = |role: Role| matches!(&expressions[role], RoleNode::Sequence(steps) if steps.is_empty());
+        match expressions[role] {
+            RoleNode::Property(name) | RoleNode::DataProperty(name) => Level::Atom.of(self.name(name)),
+            RoleNode::Universal => Level::Atom.of("owl:topObjectProperty"),
+            RoleNode::UniversalData => Level::Atom.of("owl:topDataProperty"),
+            RoleNode::Pairs(ref pairs) => {
+                let pairs: Vec<_> = pairs.iter().map(|&(a, b)| format!("({})", self.names(&[a, b], ", "))).collect();
+                Level::Atom.of(format!("{{{}}}", pairs.join(", ")))
+            }
+            RoleNode::Test(concept) => Level::Atom.of(format!("[{}]", self.concept(concept).text)),
+            RoleNode::ValueTest(range) => Level::Atom.of(format!("[{}]", self.range(range).text)),
+            RoleNode::Inverse(inner) => Level::Inverse.of(format!("^{}", self.role(inner).at(Level::Repetition))),
+            RoleNode::Star(inner) => self.repetition(inner, "*"),
+            RoleNode::Union(ref parts) => match parts[..] {
+                [inner, stay] if is_identity(stay) => self.repetition(inner, "?"),
+                _ => Level::Union.join(parts.iter().map(|&part| self.role(part)), " | ", "owl:bottomObjectProperty"),
+            },
+            RoleNode::Sequence(ref parts) => match parts[..] {
+                [inner, more] if expressions[more] == RoleNode::Star(inner) => self.repetition(inner, "+"),
+                _ => Level::Sequence.join(parts.iter().map(|&part| self.role(part)), "/", "[Thing]"),
+            },
+            RoleNode::Intersection(ref parts) => {
+                Level::Meet.join(parts.iter().map(|&part| self.role(part)), " & ", "owl:topObjectProperty")
+            }
+            RoleNode::Difference(kept, removed) => Level::Meet.of(format!(
+                "{} \\ {}",
+                self.role(kept).at(Level::Meet),
+                self.role(removed).at(Level::Inverse)
+            )),
+        }
+    }
+
+    fn repetition(&mut self, role: Role, symbol: &str) -> Phrase {
+        Level::Repetition.of(self.role(role).at(Level::Atom) + symbol)
+    }
+
+    fn set(&mut self, members: &[Name]) -> Phrase {
+        Level::Atom.of(format!("{{{}}}", self.names(members, ", ")))
+    }
+
+    fn names(&mut self, names: &[Name], separator: &str) -> String {
+        names.iter().map(|&name| self.name(name)).collect::<Vec<_>>().join(separator)
+    }
+
+    fn name(&mut self, name: Name) -> String {
+        let names = &self.kb.names;
+        let iri = match names.term(name) {
+            Term::Iri(iri) => iri,
+            Term::Blank(label) => return format!("_:{label}"),
+            Term::Literal(literal) => return self.literal(literal),
+        };
+        let (prefixed, local) = (self.prefixed(iri), local_name(iri));
+        let may_be_bare = match &prefixed {
+            Some(prefixed) => prefixed.strip_prefix(':') == Some(local) && names.is_entity(name),
+            None => local == iri || names.is_entity(name) && !names.is(name, Kind::Individual),
+        };
+        if may_be_bare && is_bare_name(local) && *self.bare.entry(local).or_insert(name) == name {
+            return local.to_owned();
+        }
+        prefixed.unwrap_or_else(|| bracketed(iri))
+    }
+
+    /// The shortest way to write `iri` with a prefix that has one meaning.
+    fn prefixed(&self, iri: &str) -> Option<String> {
+        let declared = self.kb.prefixes.iter().map(|(prefix, namespace)| (prefix.as_str(), namespace.as_str()));
+        let all = STANDARD_PREFIXES.into_iter().chain(declared);
+        let shortened = all.clone().filter_map(|(prefix, namespace)| {
+            let text = format!("{prefix}:{}", iri.strip_prefix(namespace)?);
+            let is_standard = STANDARD_PREFIXES.contains(&(prefix, namespace));
+            let is_disputed = || all.clone().any(|other| other.0 == prefix && other.1 != namespace);
+            (is_prefixed_name(&text) && (is_standard || !is_disputed())).then_some(text)
+        });
+        shortened.min_by_key(String::len)
+    }
+
+    fn literal(&self, Literal { text, datatype, language }: Literal<'_>) -> String {
+        let is_plain = |datatype| match datatype {
+            "boolean" => matches!(text, "true" | "false"),
+            _ => number_type(text) == Some(datatype),
+        };
+        match language {
+            Some(language) => format!("{}@{language}", quoted(text)),
+            None if datatype == XSD_STRING => quoted(text),
+            None if datatype.strip_prefix(XSD).is_some_and(is_plain) => text.to_owned(),
+            None => format!("{}^^{}", quoted(text), self.prefixed(datatype).unwrap_or_else(|| bracketed(datatype))),
+        }
+    }
+}
+
+impl Level {
+    /// `parts` around an operator of this level, whose meaning for no parts is `unit`.
+    fn join(self, parts: impl Iterator<Item = Phrase>, operator: &str, unit: &str) -> Phrase {
+        let mut parts: Vec<_> = parts.collect();
+        if parts.len() < 2 {
+            return parts.pop().unwrap_or_else(|| Level::Atom.of(unit));
+        }
+        let operand = |part: Phrase| if part.level > self { part.text } else { format!("({})", part.text) };
+        self.of(parts.into_iter().map(operand).collect::<Vec<_>>().join(operator))
+    }
+}
+
+fn and(parts: impl Iterator<Item = Phrase>, unit: &str) -> Phrase {
+    Level::And.join(parts, " and ", unit)
+}
+
+fn or(parts: impl Iterator<Item = Phrase>, unit: &str) -> Phrase {
+    Level::Or.join(parts, " or ", unit)
+}
+
+fn negation(inner: Phrase) -> Phrase {
+    Level::Restriction.of(format!("not {}", inner.at(Level::Restriction)))
+}
+
+fn restriction(role: Phrase, quantifier: &str, filler: Option<Phrase>) -> Phrase {
+    let filler = filler.map_or(String::new(), |filler| format!(" {}", filler.at(Level::Atom)));
+    let role = if role.level == Level::Sequence { role.text } else { role.at(Level::Inverse) };
+    Level::Restriction.of(format!("{role} {quantifier}{filler}"))
+}
+
+fn spelt<T: PartialEq>(spellings: &[(&'static str, T)], meaning: T) -> &'static str {
+    spellings.iter().find(|(_, other)| *other == meaning).map_or("", |&(spelling, _)| spelling)
+}
+
+fn bracketed(iri: &str) -> String {
+    format!("<{}>", escaped(iri, |c| is_iri_char(c) && c != '\\'))
+}
+
+fn quoted(text: &str) -> String {
+    format!("\"{}\"", escaped(text, |c| !c.is_control() && !matches!(c, '"' | '\\')))
+}
+
+fn escaped(text: &str, is_plain: impl Fn(char) -> bool) -> String {
+    let mut written = String::new();
+    for c in text.chars() {
+        match c {
+            _ if is_plain(c) => written.push(c),
+            '\n' | '\r' | '\t' | '\\' => written.extend(c.escape_default()),
+            '"' if is_plain(' ') => written += "\\\"",
+            _ => written += &format!("\\u{:04X}", c as u32),
+        }
+    }
+    written
+}
