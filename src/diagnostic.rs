@@ -48,6 +48,13 @@ impl Diagnostic {
         self
     }
 
+    /// At the bytes `span` of `text`, which is the line `line` of `file`.
+    pub(crate) fn in_line(self, file: &str, line: u32, text: &str, span: Range<usize>) -> Self {
+        let mut located = self.at(file, text, span);
+        located.place.iter_mut().for_each(|place| place.line = Some(line));
+        located
+    }
+
     pub(crate) fn note(mut self, note: impl Into<String>) -> Self {
         self.notes.push(note.into());
         self

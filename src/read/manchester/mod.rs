@@ -13,16 +13,22 @@ use super::{Header, Source};
 use crate::logic::{KnowledgeBase, Name};
 
 pub fn read(source: &Source, kb: &mut KnowledgeBase) -> Result<Header> {
-    let mut parser = Parser {
-        tokens: Tokens::new(source, Dialect::Manchester),
-        document: Document::new(source, kb),
-        labels: FxHashMap::default(),
-        depth: 0,
-    };
-    parser.header()?;
-    parser.survey();
+    let mut parser = Parser::start(source, kb)?;
     while parser.tokens.next.kind != TokenKind::End {
         parser.frame()?;
+    }
+    Ok(parser.document.header)
+}
+
+/// Only declares the heads of the frames and finds the imports, so that [`read`] can wait for the other files.
+pub fn survey(source: &Source, kb: &mut KnowledgeBase) -> Result<Header> {
+    let mut parser = Parser::start(source, kb)?;
+    while parser.tokens.next.kind != TokenKind::End {
+        if parser.tokens.next.text == "Import:" {
+            parser.frame()?;
+        } else {
+            parser.tokens.advance();
+        }
     }
     Ok(parser.document.header)
 }
@@ -35,7 +41,19 @@ struct Parser<'a> {
     depth: usize,
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
+    fn start(source: &'a Source, kb: &'a mut KnowledgeBase) -> Result<Self> {
+        let mut parser = Self {
+            tokens: Tokens::new(source, Dialect::Manchester),
+            document: Document::new(source, kb),
+            labels: FxHashMap::default(),
+            depth: 0,
+        };
+        parser.header()?;
+        parser.survey();
+        Ok(parser)
+    }
+
     fn header(&mut self) -> Result<()> {
         self.prefixes()?;
         if self.tokens.eat("Ontology:") {

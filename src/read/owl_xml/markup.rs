@@ -7,7 +7,7 @@ use quick_xml::events::attributes::Attributes;
 use quick_xml::events::{BytesStart, Event};
 use smallvec::SmallVec;
 
-use super::entities::Entities;
+use crate::read::entities::Entities;
 use crate::diagnostic::Diagnostic;
 use crate::read::Source;
 use crate::read::structure::{Result, Span, excerpt};
@@ -38,7 +38,7 @@ enum Piece<'a> {
 pub struct Markup<'a> {
     source: &'a Source,
     reader: Reader<&'a [u8]>,
-    entities: Entities<'a>,
+    entities: Entities,
 }
 
 impl<'a> Markup<'a> {

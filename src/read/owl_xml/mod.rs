@@ -1,6 +1,5 @@
 //! The XML serialization of OWL 2.
 
-mod entities;
 mod markup;
 
 use std::borrow::Cow;

@@ -1,6 +1,7 @@
 //! The general entities that a DOCTYPE declares. None is ever fetched, and their expansion is bounded.
 
 use std::borrow::Cow;
+use std::rc::Rc;
 
 use quick_xml::escape::unescape;
 use rustc_hash::FxHashMap;
@@ -12,18 +13,23 @@ const ALLOWANCE: usize = 1 << 20;
 const GROWTH: usize = 10;
 const MAX_DEPTH: usize = 32;
 
-pub struct Entities<'a> {
+pub struct Entities {
     /// The replacement text of each entity. An external one has none.
-    values: FxHashMap<&'a str, Option<&'a str>>,
+    values: FxHashMap<String, Option<Rc<str>>>,
     bytes_left: usize,
 }
 
-impl<'a> Entities<'a> {
+impl Entities {
     pub fn new(document_size: usize) -> Self {
         Self { values: FxHashMap::default(), bytes_left: ALLOWANCE + GROWTH.saturating_mul(document_size) }
     }
 
-    pub fn declare_all(&mut self, doctype: &'a str) {
+    /// Raises the bound for `size` more bytes of a document that is read as a stream.
+    pub fn allow_for(&mut self, size: usize) {
+        self.bytes_left = self.bytes_left.saturating_add(GROWTH.saturating_mul(size));
+    }
+
+    pub fn declare_all<'a>(&mut self, doctype: &'a str) {
         let after = |text: &'a str, end: &str| text.split_once(end).map_or("", |(_, rest)| rest);
         let mut rest = doctype;
         while let Some(found) = rest.find(['<', '"', '\'']) {
@@ -41,14 +47,14 @@ impl<'a> Entities<'a> {
         }
     }
 
-    fn declare(&mut self, declaration: &'a str) {
+    fn declare(&mut self, declaration: &str) {
         let Some((name, definition)) = declaration.trim_start().split_once(char::is_whitespace) else { return };
         let value = match definition.trim_start().split_at_checked(1) {
             Some((quote @ ("\"" | "'"), rest)) => rest.split_once(quote).map(|(value, _)| value),
             _ => None,
         };
         // In XML the first declaration binds.
-        self.values.entry(name).or_insert(value);
+        self.values.entry(name.to_owned()).or_insert(value.map(Rc::from));
     }
 
     /// Replaces the references in `text`. The error is a message.
@@ -66,11 +72,11 @@ impl<'a> Entities<'a> {
             out.push_str(&text[..start]);
             let length = text[start..].find(';').ok_or("`&` must be written `&amp;` unless it starts a reference")?;
             let reference = &text[start..=start + length];
-            match self.values.get(&reference[1..length]) {
+            match self.values.get(&reference[1..length]).cloned() {
                 _ if let Ok(character) = unescape(reference) => out.push_str(&character),
-                Some(&Some(value)) => {
-                    self.charge(reference, value, depth)?;
-                    self.append(value, depth + 1, out)?;
+                Some(Some(value)) => {
+                    self.charge(reference, &value, depth)?;
+                    self.append(&value, depth + 1, out)?;
                 }
                 Some(None) => {
                     return Err(format!("`{}` is an external entity, which is never read", excerpt(reference)));

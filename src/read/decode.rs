@@ -1,0 +1,297 @@
+//! From bytes to text: gzip, encodings and line ends. Every input passes through here.
+
+use std::fs::File;
+use std::io::{self, BufRead, Cursor, ErrorKind, Read};
+
+use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use flate2::read::MultiGzDecoder;
+use memchr::{memchr, memchr_iter};
+
+use super::Input;
+use crate::diagnostic::Diagnostic;
+
+const CHUNK: usize = 1 << 16;
+const GZIP: &[u8] = b"\x1f\x8b";
+
+/// How files begin that are easily mistaken for input.
+const UNREADABLE: [(&[u8], &str); 6] = [
+    (b"PK\x03\x04", "a zip archive"),
+    (b"\xfd7zXZ\0", "compressed with xz"),
+    (b"BZh91AY&SY", "compressed with bzip2"),
+    (b"\x28\xb5\x2f\xfd", "compressed with zstd"),
+    (b"\xff\xfe\0\0", "in UTF-32"),
+    (b"\0\0\xfe\xff", "in UTF-32"),
+];
+
+/// The text of an input, decoded as it is needed. It has no byte-order mark, and its lines end in `\n`.
+pub struct Text<'a> {
+    name: String,
+    bytes: Box<dyn Read + 'a>,
+    /// `None` once the bytes have ended.
+    decoder: Option<Decoder>,
+    buffer: String,
+    /// How much of the buffer is consumed, and the line on which the rest begins.
+    position: usize,
+    line: u32,
+    after_carriage_return: bool,
+}
+
+impl<'a> Text<'a> {
+    pub fn open(input: &'a Input) -> Result<Self, Diagnostic> {
+        match input {
+            Input::File(path) => {
+                let name = path.display().to_string();
+                let file = File::open(path).map_err(|error| unreadable(&name, &error))?;
+                Self::from_bytes(name, file)
+            }
+            Input::Text { name, text } => Ok(Self::new(name.clone(), Box::new(text.as_bytes()), UTF_8)),
+        }
+    }
+
+    fn from_bytes(name: String, bytes: impl Read + 'a) -> Result<Self, Diagnostic> {
+        let fault = |error| unreadable(&name, &error);
+        let (mut start, mut bytes) = peek(bytes).map_err(fault)?;
+        if start.starts_with(GZIP) {
+            (start, bytes) = peek(MultiGzDecoder::new(bytes)).map_err(fault)?;
+        }
+        let encoding = encoding_of(&start).map_err(|problem| problem.on_line(&name, 0))?;
+        Ok(Self::new(name, bytes, encoding))
+    }
+
+    fn new(name: String, bytes: Box<dyn Read + 'a>, encoding: &'static Encoding) -> Self {
+        let decoder = Some(encoding.new_decoder_with_bom_removal());
+        Self { name, bytes, decoder, buffer: String::new(), position: 0, line: 1, after_carriage_return: false }
+    }
+
+    /// As messages show it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The line that has been reached, counted from 1.
+    pub fn line(&self) -> u32 {
+        self.line
+    }
+
+    /// What is decoded and not yet consumed.
+    pub fn ahead(&self) -> &str {
+        &self.buffer[self.buffer.ceil_char_boundary(self.position)..]
+    }
+
+    /// Decodes until `length` bytes lie ahead, and tells whether there are so many.
+    pub fn look_ahead(&mut self, length: usize) -> Result<bool, Diagnostic> {
+        while self.buffer.len() - self.position < length {
+            if !self.decode_chunk()? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Consumes a line, and gives its number and its text with the line end.
+    pub fn next_line(&mut self) -> Result<Option<(u32, &str)>, Diagnostic> {
+        let mut length = 0;
+        loop {
+            let unsearched = &self.buffer.as_bytes()[self.position + length..];
+            if let Some(newline) = memchr(b'\n', unsearched) {
+                length += newline + 1;
+                break;
+            }
+            length += unsearched.len();
+            if !self.look_ahead(length + 1)? {
+                break;
+            }
+        }
+        if length == 0 {
+            return Ok(None);
+        }
+        let (line, start) = (self.line, self.position);
+        self.line = line.saturating_add(1);
+        self.position += length;
+        Ok(Some((line, &self.buffer[start..self.position])))
+    }
+
+    /// All that is not yet consumed.
+    pub fn into_string(mut self) -> Result<String, Diagnostic> {
+        self.look_ahead(usize::MAX)?;
+        Ok(self.buffer)
+    }
+
+    /// Drops what is consumed and decodes some more. False if the bytes had ended.
+    fn decode_chunk(&mut self) -> Result<bool, Diagnostic> {
+        self.buffer.drain(..self.position);
+        self.position = 0;
+        let Some(decoder) = &mut self.decoder else { return Ok(false) };
+        let mut bytes = Vec::with_capacity(CHUNK);
+        (&mut self.bytes).take(CHUNK as u64).read_to_end(&mut bytes).map_err(|error| unreadable(&self.name, &error))?;
+        let last = bytes.len() < CHUNK;
+        let room = decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(4 * CHUNK);
+        let mut chunk = String::with_capacity(room);
+        let (outcome, _) = decoder.decode_to_string_without_replacement(&bytes, &mut chunk, last);
+        let encoding = decoder.encoding().name();
+        self.append(&chunk);
+        if outcome != DecoderResult::InputEmpty {
+            return Err(self.malformed(encoding));
+        }
+        if last {
+            self.decoder = None;
+        }
+        Ok(true)
+    }
+
+    fn append(&mut self, chunk: &str) {
+        let rest = chunk.strip_prefix('\n').filter(|_| self.after_carriage_return).unwrap_or(chunk);
+        self.after_carriage_return = chunk.ends_with('\r');
+        let mut pieces = rest.split('\r');
+        self.buffer.extend(pieces.next());
+        for piece in pieces {
+            self.buffer.extend(["\n", piece.strip_prefix('\n').unwrap_or(piece)]);
+        }
+    }
+
+    /// The error for the bytes that follow the buffer.
+    fn malformed(&self, encoding: &str) -> Diagnostic {
+        let line = self.line.saturating_add(count_lines(self.buffer.as_bytes()));
+        let before = self.buffer.rsplit('\n').next().unwrap_or_default();
+        let excerpt = format!("{before}{}", char::REPLACEMENT_CHARACTER);
+        Diagnostic::new(format!("the text is not valid {encoding}"))
+            .in_line(&self.name, line, &excerpt, before.len()..excerpt.len())
+            .note("save the file as UTF-8")
+    }
+}
+
+/// For the XML parser. An error holds its [`Diagnostic`].
+impl BufRead for Text<'_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.look_ahead(1).map_err(io::Error::other)?;
+        Ok(&self.buffer.as_bytes()[self.position..])
+    }
+
+    fn consume(&mut self, length: usize) {
+        let consumed = &self.buffer.as_bytes()[self.position..][..length];
+        self.line = self.line.saturating_add(count_lines(consumed));
+        self.position += length;
+    }
+}
+
+impl Read for Text<'_> {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        let length = self.fill_buf()?.read(into)?;
+        self.consume(length);
+        Ok(length)
+    }
+}
+
+fn count_lines(bytes: &[u8]) -> u32 {
+    memchr_iter(b'\n', bytes).count() as u32
+}
+
+/// The first bytes of a stream, and the whole of it.
+fn peek<'a>(mut bytes: impl Read + 'a) -> io::Result<(Vec<u8>, Box<dyn Read + 'a>)> {
+    let mut start = Vec::new();
+    (&mut bytes).take(512).read_to_end(&mut start)?;
+    Ok((start.clone(), Box::new(Cursor::new(start).chain(bytes))))
+}
+
+fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
+    let message = match error.kind() {
+        ErrorKind::NotFound => "there is no such file".to_owned(),
+        ErrorKind::IsADirectory => "this is a folder; expected a file".to_owned(),
+        ErrorKind::UnexpectedEof => "the compressed file is cut short".to_owned(),
+        _ => format!("cannot read the file: {error}"),
+    };
+    Diagnostic::new(message).on_line(name, 0)
+}
+
+/// The encoding that the first bytes of a file mark. Nothing is guessed: with no mark it is UTF-8.
+fn encoding_of(start: &[u8]) -> Result<&'static Encoding, Diagnostic> {
+    if let Some((_, what)) = UNREADABLE.iter().find(|(magic, _)| start.starts_with(magic)) {
+        return Err(Diagnostic::new(format!("the file is {what}; expected text in UTF-8 or UTF-16, plain or gzipped")));
+    }
+    match (Encoding::for_bom(start), start) {
+        (Some((encoding, _)), _) => Ok(encoding),
+        (_, [1..=127, 0, 1..=255, 0, ..]) => Ok(UTF_16LE),
+        (_, [0, 1..=127, 0, 1..=255, ..]) => Ok(UTF_16BE),
+        _ if start.contains(&0) => Err(Diagnostic::new("the file is binary; expected text, plain or gzipped")),
+        _ => match declared_encoding(&String::from_utf8_lossy(start)) {
+            // A declaration that could be read as ASCII is wrong to say UTF-16, which `output_encoding` makes UTF-8.
+            Some(label) => Encoding::for_label_no_replacement(label.as_bytes())
+                .map(Encoding::output_encoding)
+                .ok_or_else(|| Diagnostic::new(format!("the encoding `{label}` is unknown; save the file as UTF-8"))),
+            None => Ok(UTF_8),
+        },
+    }
+}
+
+fn declared_encoding(start: &str) -> Option<&str> {
+    let (declaration, _) = start.trim_start().strip_prefix("<?xml")?.split_once("?>")?;
+    declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use flate2::Compression;
+    use flate2::write::GzEncoder;
+
+    use super::*;
+
+    fn decoded(bytes: &[u8]) -> Result<String, Diagnostic> {
+        Text::from_bytes("input".to_owned(), bytes)?.into_string()
+    }
+
+    fn gzip(text: &str) -> Vec<u8> {
+        let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+        encoder.write_all(text.as_bytes()).unwrap();
+        encoder.finish().unwrap()
+    }
+
+    #[test]
+    fn every_marked_encoding_gives_the_same_text() {
+        let text = "Café(zoë)\nA(b)\n";
+        for mark in ["", "\u{feff}"] {
+            let saved = format!("{mark}{}", text.replace('\n', "\r\n"));
+            let little: Vec<u8> = saved.encode_utf16().flat_map(u16::to_le_bytes).collect();
+            let big: Vec<u8> = saved.encode_utf16().flat_map(u16::to_be_bytes).collect();
+            for bytes in [saved.as_bytes(), &little, &big, &gzip(&saved)] {
+                assert_eq!(decoded(bytes).unwrap(), text);
+            }
+        }
+    }
+
+    #[test]
+    fn xml_declares_its_encoding() {
+        assert!(decoded(b"<?xml version='1.0' encoding = 'ISO-8859-1'?>caf\xe9").unwrap().ends_with("café"));
+        assert!(decoded("<?xml version='1.0' encoding='UTF-16'?>café".as_bytes()).unwrap().ends_with("café"));
+        assert!(decoded(b"<?xml version='1.0' encoding='runes'?>").unwrap_err().message().contains("`runes`"));
+    }
+
+    #[test]
+    fn characters_and_line_ends_may_straddle_chunks() {
+        for padding in CHUNK - 4..=CHUNK {
+            let start = "x".repeat(padding);
+            assert_eq!(decoded(format!("{start}é\r\n\rz").as_bytes()).unwrap(), format!("{start}é\n\nz"));
+        }
+    }
+
+    #[test]
+    fn gzip_may_have_several_members_but_not_end_early() {
+        let bytes = [gzip("A(a)\n"), gzip("B(b)\n")].concat();
+        assert_eq!(decoded(&bytes).unwrap(), "A(a)\nB(b)\n");
+        assert!(decoded(&bytes[..bytes.len() - 3]).unwrap_err().message().contains("cut short"));
+    }
+
+    #[test]
+    fn invalid_utf8_is_located() {
+        let bytes = ["A(a)\n".repeat(CHUNK).as_bytes(), b"Caf\xe9(a)\n"].concat();
+        let mut text = Text::from_bytes("input".to_owned(), bytes.as_slice()).unwrap();
+        let error = std::iter::repeat_with(|| text.next_line().err()).flatten().next().unwrap();
+        assert_eq!((error.message(), error.line()), ("the text is not valid UTF-8", Some(CHUNK as u32 + 1)));
+    }
+
+    #[test]
+    fn other_archives_are_named() {
+        assert!(decoded(b"PK\x03\x04\x14\0").unwrap_err().message().contains("zip"));
+    }
+}

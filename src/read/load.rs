@@ -1,0 +1,123 @@
+//! Merges any number of inputs, and all that they import, into one knowledge base.
+
+use std::path::PathBuf;
+
+use itertools::Itertools;
+
+use super::decode::Text;
+use super::imports::{Imports, file_iri};
+use super::sniff::{Syntax, sniff};
+use super::structure::Result;
+use super::{Header, Source, functional, manchester, owl_xml, rdf};
+use crate::diagnostic::Diagnostic;
+use crate::logic::KnowledgeBase;
+
+/// How many skipped axioms the warning names.
+const NAMED: usize = 3;
+
+/// A document in any of the syntaxes that Arbory reads. The syntax is told from the content.
+#[derive(Clone, Debug)]
+pub enum Input {
+    /// A file, which may be gzipped. Its imports are also looked for in its folder.
+    File(PathBuf),
+    /// Text in memory. It never causes a file to be opened, unless a file is loaded with it.
+    Text {
+        /// What messages call it.
+        name: String,
+        /// The document.
+        text: String,
+    },
+}
+
+/// How to treat input that cannot be taken in full.
+#[derive(Clone, Debug, Default)]
+pub struct LoadOptions {
+    /// Refuse an axiom that is outside the logic, where the default is to skip it with a warning.
+    pub strict: bool,
+    /// Go on with a warning when an import is not found.
+    pub ignore_imports: bool,
+}
+
+/// The knowledge base, and the warnings about it.
+pub fn load(inputs: &[Input], options: &LoadOptions) -> Result<(KnowledgeBase, Vec<Diagnostic>)> {
+    let mut loader = Loader::default();
+    let mut imports = Imports::new(options.ignore_imports, |input| Some(Loader::default().read(input).ok()?.iris));
+    for input in inputs {
+        if imports.is_new(input) {
+            imports.record(input, loader.read(input)?);
+        }
+    }
+    while let Some(input) = imports.next_file(&loader.kb)? {
+        imports.record(&input, loader.read(&input)?);
+    }
+    loader.warnings.extend(imports.into_warnings());
+    loader.finish(options.strict)
+}
+
+/// Some syntaxes leave the meaning of a name to declarations in other files. Those wait until all files are in.
+#[derive(Default)]
+struct Loader {
+    kb: KnowledgeBase,
+    manchester: Vec<Source>,
+    triples: rdf::Triples,
+    kb_text: Vec<Source>,
+    skipped: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Loader {
+    /// Gives the names and the imports of the document.
+    fn read(&mut self, input: &Input) -> Result<Header> {
+        let mut text = Text::open(input)?;
+        let syntax = sniff(&mut text)?;
+        let kb = &mut self.kb;
+        let file = kb.add_file(text.name());
+        let whole = |text: Text<'_>| Ok(Source { file, name: text.name().to_owned(), text: text.into_string()? });
+        let mut header = match syntax {
+            Syntax::RdfXml => rdf::read_xml(text, &file_iri(input), rdf::Document::new(file, kb, &mut self.triples))?,
+            Syntax::Turtle => {
+                rdf::read_turtle(text, &file_iri(input), rdf::Document::new(file, kb, &mut self.triples))?
+            }
+            Syntax::OwlXml => owl_xml::read(&whole(text)?, kb)?,
+            Syntax::Functional => functional::read(&whole(text)?, kb)?,
+            Syntax::Manchester => manchester::survey(self.manchester.push_mut(whole(text)?), kb)?,
+            Syntax::Kb => {
+                self.kb_text.push(whole(text)?);
+                Header::default()
+            }
+        };
+        self.skipped.append(&mut header.skipped);
+        self.warnings.append(&mut header.warnings);
+        Ok(header)
+    }
+
+    fn finish(self, strict: bool) -> Result<(KnowledgeBase, Vec<Diagnostic>)> {
+        let Self { mut kb, manchester, triples, kb_text, mut skipped, mut warnings } = self;
+        let mut headers: Vec<Header> = manchester.iter().map(|source| manchester::read(source, &mut kb)).try_collect()?;
+        headers.push(rdf::map(triples, &mut kb)?);
+        for header in headers {
+            skipped.extend(header.skipped);
+            warnings.extend(header.warnings);
+        }
+        match summary(skipped) {
+            Some(refusal) if strict => return Err(refusal.note("without `--strict`, this is skipped with a warning")),
+            warning => warnings.extend(warning.map(|warning| warning.note("skipped; `--strict` makes this an error"))),
+        }
+        warnings.extend(super::kb::read(&kb_text, &mut kb)?);
+        kb.prefixes = kb.prefixes.into_iter().unique().collect();
+        Ok((kb, warnings))
+    }
+}
+
+/// One message for all that is outside the logic.
+fn summary(skipped: Vec<Diagnostic>) -> Option<Diagnostic> {
+    let mut skipped = skipped.into_iter();
+    let mut summary = skipped.next()?;
+    for other in skipped.by_ref().take(NAMED - 1) {
+        summary = summary.note(other.to_string().lines().next().unwrap_or_default());
+    }
+    Some(match skipped.len() {
+        0 => summary,
+        more => summary.note(format!("and {more} more")),
+    })
+}

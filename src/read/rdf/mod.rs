@@ -1,0 +1,23 @@
+//! RDF, read as OWL 2 ("OWL 2 Mapping to RDF Graphs") or as plain data.
+//!
+//! What a triple means depends on declarations that may come later or in another file, so there are two stages:
+//!
+//! ```text
+//! each file:  turtle | rdf_xml ─► document ─► triples of names
+//! all files:  graph (index) ─► kinds (of properties) ─► axiom, expression ─► knowledge base
+//! ```
+
+mod axiom;
+mod document;
+mod expression;
+mod graph;
+mod kinds;
+mod mapper;
+mod rdf_xml;
+mod turtle;
+mod word;
+
+pub use document::{Document, Triples};
+pub use mapper::map;
+pub use turtle::read as read_turtle;
+pub use rdf_xml::read as read_xml;
