@@ -93,7 +93,8 @@ impl Loader {
 
     fn finish(self, strict: bool) -> Result<(KnowledgeBase, Vec<Diagnostic>)> {
         let Self { mut kb, manchester, triples, kb_text, mut skipped, mut warnings } = self;
-        let mut headers: Vec<Header> = manchester.iter().map(|source| manchester::read(source, &mut kb)).try_collect()?;
+        let mut headers: Vec<Header> =
+            manchester.iter().map(|source| manchester::read(source, &mut kb)).try_collect()?;
         headers.push(rdf::map(triples, &mut kb)?);
         for header in headers {
             skipped.extend(header.skipped);

@@ -3,18 +3,18 @@
 mod decode;
 mod entities;
 mod functional;
+mod imports;
 pub mod kb;
+mod load;
 mod manchester;
 mod owl_xml;
 mod question;
-mod imports;
-mod load;
 mod rdf;
 mod sniff;
 mod source;
 mod structure;
 mod xml;
 
-pub use question::question;
 pub use load::{Input, LoadOptions, load};
+pub use question::question;
 pub use source::{Header, MAX_NESTING, Source};

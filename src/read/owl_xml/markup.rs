@@ -7,9 +7,9 @@ use quick_xml::events::attributes::Attributes;
 use quick_xml::events::{BytesStart, Event};
 use smallvec::SmallVec;
 
-use crate::read::entities::Entities;
 use crate::diagnostic::Diagnostic;
 use crate::read::Source;
+use crate::read::entities::Entities;
 use crate::read::structure::{Result, Span, excerpt};
 
 /// A start tag.

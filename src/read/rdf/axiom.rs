@@ -35,7 +35,8 @@ impl Mapper<'_> {
                 }
             }
             SameAs | DifferentFrom => {
-                let pair = vec![self.element(subject, Sort::Object, origin)?, self.element(object, Sort::Object, origin)?];
+                let pair =
+                    vec![self.element(subject, Sort::Object, origin)?, self.element(object, Sort::Object, origin)?];
                 self.kb.state(if word == SameAs { Axiom::Same(pair) } else { Axiom::Distinct(pair) }, origin);
             }
             SourceIndividual => self.negative_assertion(triple)?,
@@ -133,7 +134,8 @@ impl Mapper<'_> {
         let is_datatype = sort_of_filler(subject, self.graph, &self.kb.names) == Some(Sort::Data);
         let concept = match part.word {
             Word::InverseOf => {
-                let (role, other) = (self.role(subject, Sort::Object, origin)?, self.role(object, Sort::Object, origin)?);
+                let (role, other) =
+                    (self.role(subject, Sort::Object, origin)?, self.role(object, Sort::Object, origin)?);
                 return Ok(Axiom::EquivalentRoles(vec![role, self.kb.expressions.role(RoleNode::Inverse(other))]));
             }
             Word::OnProperty | Word::OnProperties => self.restriction(part)?,
@@ -269,7 +271,9 @@ impl Mapper<'_> {
 
     fn characteristic(&mut self, characteristic: Characteristic, Triple { subject, origin, .. }: Triple) -> Done {
         let sorts = match characteristic {
-            Characteristic::Functional | Characteristic::InverseFunctional => self.kinds.property(subject).sorts().collect(),
+            Characteristic::Functional | Characteristic::InverseFunctional => {
+                self.kinds.property(subject).sorts().collect()
+            }
             _ => vec![Sort::Object],
         };
         for sort in sorts {
@@ -288,8 +292,9 @@ impl Mapper<'_> {
     }
 
     fn members(&mut self, word: Word, triple: Triple) -> Done {
-        let is_group =
-            |word| matches!(word, Word::Is(Type::AllDifferent | Type::AllDisjointClasses | Type::AllDisjointProperties));
+        let is_group = |word| {
+            matches!(word, Word::Is(Type::AllDifferent | Type::AllDisjointClasses | Type::AllDisjointProperties))
+        };
         let group = self.take_all(triple.subject, is_group).first().map(|part| part.word);
         let members = self.list(triple)?;
         self.note_few_operands(members.len(), triple);

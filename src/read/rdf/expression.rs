@@ -167,14 +167,20 @@ impl Mapper<'_> {
             Word::OnProperty => on.triple.object,
             _ => match self.list(on.triple)?[..] {
                 [only] => only,
-                _ => return Err(self.fault(origin, "expected one property in `owl:onProperties`, as no datatype has pairs")),
+                _ => {
+                    return Err(
+                        self.fault(origin, "expected one property in `owl:onProperties`, as no datatype has pairs")
+                    );
+                }
             },
         };
         let sort = sort_of_restriction(node, self.graph, &self.kb.names).unwrap_or_else(|| self.main_sort(property));
         let role = self.role(property, sort, origin)?;
         let constraints = self.take_all(node, Word::is_constraint);
         if constraints.is_empty() {
-            return Err(self.missing(on.triple, "`owl:someValuesFrom`, `owl:allValuesFrom`, `owl:hasValue` or a number"));
+            return Err(
+                self.missing(on.triple, "`owl:someValuesFrom`, `owl:allValuesFrom`, `owl:hasValue` or a number")
+            );
         }
         let concepts = constraints.into_iter().map(|part| self.constraint(role, sort, part)).collect::<Mapped<_>>()?;
         Ok(self.all_of(concepts, origin))
@@ -240,7 +246,9 @@ impl Mapper<'_> {
 
     fn anonymous_concept(&mut self, node: Name, origin: Origin) -> Mapped<Concept> {
         let mut concepts = Vec::new();
-        for part in self.take_all(node, |word| word.is_connective() || matches!(word, Word::OnProperty | Word::OnProperties)) {
+        for part in
+            self.take_all(node, |word| word.is_connective() || matches!(word, Word::OnProperty | Word::OnProperties))
+        {
             concepts.push(if part.word.is_connective() { self.connective(part)? } else { self.restriction(part)? });
         }
         if !concepts.is_empty() {
@@ -260,11 +268,14 @@ impl Mapper<'_> {
     }
 
     fn anonymous_range(&mut self, node: Name, origin: Origin) -> Mapped<DataRange> {
-        let defines = |word: Word| word.is_connective() || matches!(word, Word::OnDatatype | Word::DatatypeComplementOf);
+        let defines =
+            |word: Word| word.is_connective() || matches!(word, Word::OnDatatype | Word::DatatypeComplementOf);
         match self.take_all(node, defines)[..] {
             [part] => self.range_from(part),
             [] => Err(self.fault(origin, "expected a data range, found a blank node that defines none")),
-            [_, second, ..] => Err(self.fault(second.triple.origin, "a data range has a second definition; expected one")),
+            [_, second, ..] => {
+                Err(self.fault(second.triple.origin, "a data range has a second definition; expected one"))
+            }
         }
     }
 
@@ -281,7 +292,9 @@ impl Mapper<'_> {
         if let [only] = concepts[..] {
             return only;
         }
-        self.lapse(Lapse::Expression, origin, |_| "several definitions of one node are read as their intersection".into());
+        self.lapse(Lapse::Expression, origin, |_| {
+            "several definitions of one node are read as their intersection".into()
+        });
         self.kb.expressions.concept(ConceptNode::And(concepts))
     }
 
@@ -345,7 +358,9 @@ impl Mapper<'_> {
             Term::Literal(literal) => literal.text.trim().parse().ok().filter(|&count| count <= MAX_COUNT),
             _ => None,
         };
-        count.ok_or_else(|| self.expected(&format!("a whole number from 0 to {MAX_COUNT}"), triple.object, triple.origin))
+        count.ok_or_else(|| {
+            self.expected(&format!("a whole number from 0 to {MAX_COUNT}"), triple.object, triple.origin)
+        })
     }
 
     fn facets(&mut self, on_datatype: Triple) -> Mapped<Vec<(Facet, Name)>> {

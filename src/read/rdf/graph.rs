@@ -111,12 +111,14 @@ impl Graph {
         for triple in &self.triples {
             missing.swap_remove(&triple.names());
         }
-        let triple = |([subject, predicate, object], origin): ([Name; 3], _)| Triple { subject, predicate, object, origin };
+        let triple =
+            |([subject, predicate, object], origin): ([Name; 3], _)| Triple { subject, predicate, object, origin };
         missing.into_iter().map(triple).collect()
     }
 
     fn mark_syntax_cells(&mut self) {
-        let mut cells = self.iter().filter(|(word, _)| word.takes_list()).map(|(_, triple)| triple.object).collect_vec();
+        let mut cells =
+            self.iter().filter(|(word, _)| word.takes_list()).map(|(_, triple)| triple.object).collect_vec();
         while let Some(cell) = cells.pop() {
             if !self.syntax_cells.put(cell.index()) {
                 cells.extend(self.object(cell, Word::Rest));

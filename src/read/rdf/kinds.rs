@@ -152,7 +152,9 @@ impl Kinds {
                 }
                 Word::Is(Type::Characteristic(_)) => uses.in_logic([subject], Some(Sort::Object)),
                 Word::InverseOf => uses.in_logic([subject, object], Some(Sort::Object)),
-                Word::PropertyChainAxiom => uses.in_logic(list(object).into_iter().chain([subject]), Some(Sort::Object)),
+                Word::PropertyChainAxiom => {
+                    uses.in_logic(list(object).into_iter().chain([subject]), Some(Sort::Object))
+                }
                 Word::HasKey => uses.in_logic(list(object), None),
                 Word::OnProperty => uses.in_logic([object], sort_of_restriction(subject, graph, names)),
                 Word::OnProperties => uses.in_logic(list(object), Some(Sort::Data)),

@@ -37,7 +37,8 @@ pub fn map(triples: Triples, kb: &mut KnowledgeBase) -> Result<Header, Diagnosti
         mapper.triple(Part { place, word, triple })?;
     }
     mapper.note_unused_parts();
-    let header = Header { warnings: mapper.warning().into_iter().collect(), skipped: mapper.skipped, ..Header::default() };
+    let header =
+        Header { warnings: mapper.warning().into_iter().collect(), skipped: mapper.skipped, ..Header::default() };
     remove_repeats(kb, earlier);
     Ok(header)
 }
@@ -132,7 +133,8 @@ impl Mapper<'_> {
             [] => Ok(None),
             [part] => Ok(Some(part.triple)),
             [_, Part { triple, .. }, ..] => {
-                Err(self.fault(triple.origin, format!("a node has a second {}; expected one", self.show(triple.predicate))))
+                Err(self
+                    .fault(triple.origin, format!("a node has a second {}; expected one", self.show(triple.predicate))))
             }
         }
     }
@@ -192,7 +194,10 @@ impl Mapper<'_> {
             Term::Iri(iri) => {
                 let declared = self.kb.prefixes.iter().map(|(prefix, namespace)| (&prefix[..], &namespace[..]));
                 let short = STANDARD_PREFIXES.into_iter().chain(declared).find_map(|(prefix, namespace)| {
-                    Some(format!("{prefix}:{}", iri.strip_prefix(namespace).filter(|local| !local.contains(['/', '#']))?))
+                    Some(format!(
+                        "{prefix}:{}",
+                        iri.strip_prefix(namespace).filter(|local| !local.contains(['/', '#']))?
+                    ))
                 });
                 short.unwrap_or_else(|| format!("<{iri}>"))
             }

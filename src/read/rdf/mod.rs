@@ -19,5 +19,5 @@ mod word;
 
 pub use document::{Document, Triples};
 pub use mapper::map;
-pub use turtle::read as read_turtle;
 pub use rdf_xml::read as read_xml;
+pub use turtle::read as read_turtle;
