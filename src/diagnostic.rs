@@ -74,6 +74,17 @@ impl Diagnostic {
     pub fn line(&self) -> Option<u32> {
         self.place.as_ref()?.line
     }
+
+    /// The text of that line, and the bytes of it that are at fault.
+    pub fn excerpt(&self) -> Option<(&str, Range<usize>)> {
+        let (text, span) = self.place.as_ref()?.excerpt.as_ref()?;
+        Some((text, span.clone()))
+    }
+
+    /// Further remarks, such as how to mend the fault.
+    pub fn notes(&self) -> impl Iterator<Item = &str> {
+        self.notes.iter().map(String::as_str)
+    }
 }
 
 impl fmt::Display for Diagnostic {

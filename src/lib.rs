@@ -1,11 +1,47 @@
 //! Regular path queries over description-logic knowledge bases, answered with tree automata.
+//!
+//! A [`Loader`] merges OWL, RDF and `.kb` inputs into a [`Reasoner`], which checks consistency and gives the *certain
+//! answers* of a query: those that hold in every model.
+//!
+//! ```no_run
+//! use std::time::Duration;
+//!
+//! use arbory::{Answer, Input, Limits, Loader, Verdict};
+//!
+//! let family = "
+//!     Demigod SubClassOf parent some Deity
+//!     Demigod(perseus)
+//!     parent(alcaeus, perseus)
+//! ";
+//! let mut reasoner = Loader::new()
+//!     .input(Input::text("family.kb", family))
+//!     .limits(Limits::new().time(Duration::from_secs(60)))
+//!     .load()?;
+//! assert_eq!(reasoner.check()?, Verdict::Yes);
+//!
+//! // The deity has no name, yet every model has one.
+//! let descendants = Input::text("query", "q(?x) :- parent+(?x, ?y), Deity(?y)");
+//! match reasoner.query(descendants)? {
+//!     Answer::Table(table) => {
+//!         let names: Vec<_> = table.rows().flatten().flatten().map(|term| term.text()).collect();
+//!         assert_eq!(names, ["alcaeus", "perseus"]);
+//!     }
+//!     other => panic!("no table: {other:?}"),
+//! }
+//! # Ok::<(), arbory::Error>(())
+//! ```
 
+mod api;
 mod diagnostic;
 mod logic;
 #[cfg(test)]
 mod model;
 mod read;
 mod reason;
+mod table;
 mod write;
 
+pub use api::{Answer, Citation, Conflict, Error, Input, Limits, Loader, Reason, Reasoner, Verdict};
 pub use diagnostic::Diagnostic;
+pub use table::{Table, Term, TermKind};
+pub use write::results::Format;

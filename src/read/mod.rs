@@ -15,6 +15,7 @@ mod source;
 mod structure;
 mod xml;
 
+pub use decode::Text;
 pub use load::{Input, LoadOptions, load};
 pub use question::question;
 pub use source::{Header, MAX_NESTING, Source};

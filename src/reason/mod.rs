@@ -1,6 +1,9 @@
 //! Consistency and certain answers.
 
+mod blame;
+
 use arbory_automata::Budget;
+pub use blame::blame;
 
 use crate::diagnostic::Diagnostic;
 use crate::logic::{KnowledgeBase, Name, Query};

@@ -1,3 +1,7 @@
 //! Writers: a module for each format.
 
 pub mod kb;
+pub mod results;
+mod table;
+
+pub use table::table;

@@ -1,0 +1,57 @@
+//! Limits on time and memory.
+
+use std::time::{Duration, Instant};
+
+use arbory_automata::Exhausted;
+
+/// When to give up and answer "unknown". The first limit reached ends the call.
+///
+/// The call returns at once, and the search stops soon after. Reading a file is not cut short: it runs to its end in
+/// the background, and its result is dropped.
+#[derive(Clone, Default, Debug)]
+#[must_use]
+pub struct Limits {
+    time: Option<Duration>,
+    deadline: Option<Instant>,
+    memory: Option<u64>,
+}
+
+impl Limits {
+    /// No limit.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// How long each call may take.
+    pub fn time(mut self, time: Duration) -> Self {
+        self.time = Some(time);
+        self
+    }
+
+    /// The moment past which no call goes on.
+    pub fn deadline(mut self, deadline: Instant) -> Self {
+        self.deadline = Some(deadline);
+        self
+    }
+
+    /// The most resident memory, in bytes, that the whole process may hold. It is sampled, so a peak can pass it briefly.
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.memory = Some(bytes);
+        self
+    }
+
+    /// The limits of a call that starts now, with its time turned into a deadline.
+    pub(super) fn starting_now(&self) -> Self {
+        let end = self.time.and_then(|time| Instant::now().checked_add(time));
+        Self { time: None, deadline: end.into_iter().chain(self.deadline).min(), memory: self.memory }
+    }
+
+    /// Looks at the deadline and the memory.
+    pub(super) fn check(&self) -> Result<(), Exhausted> {
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Err(Exhausted::Time);
+        }
+        let is_past = |limit| memory_stats::memory_stats().is_some_and(|used| used.physical_mem as u64 > limit);
+        if self.memory.is_some_and(is_past) { Err(Exhausted::Memory) } else { Ok(()) }
+    }
+}

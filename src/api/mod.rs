@@ -1,0 +1,193 @@
+//! The library's face: load, check, query.
+
+mod limits;
+mod outcome;
+mod session;
+mod worker;
+
+use std::fmt;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+pub use limits::Limits;
+pub use outcome::{Answer, Citation, Conflict, Error, Reason, Verdict};
+use session::Session;
+use worker::Worker;
+
+use crate::diagnostic::Diagnostic;
+use crate::read::{self, LoadOptions};
+use crate::reason::{Settings, Stop};
+
+/// The search for a minimal conflict may take this long, or [`BLAME_FACTOR`] times as long as the check that failed.
+const BLAME_TIME: Duration = Duration::from_secs(5);
+const BLAME_FACTOR: u32 = 10;
+/// How long that search gets, once it is told to stop, to hand over what it has.
+const BLAME_GRACE: Duration = Duration::from_secs(1);
+
+/// A file or a text to read. Its syntax is told from its content.
+pub struct Input(read::Input);
+
+impl Input {
+    /// The file at `path`, which may be gzipped.
+    pub fn file(path: impl Into<PathBuf>) -> Self {
+        Self(read::Input::File(path.into()))
+    }
+
+    /// A text, and the name by which messages call it.
+    pub fn text(name: impl Into<String>, text: impl Into<String>) -> Self {
+        Self(read::Input::Text { name: name.into(), text: text.into() })
+    }
+}
+
+impl fmt::Debug for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            read::Input::File(path) => f.debug_tuple("File").field(path).finish(),
+            read::Input::Text { name, .. } => f.debug_tuple("Text").field(name).finish(),
+        }
+    }
+}
+
+/// Gathers the inputs of a knowledge base, and how to read them.
+#[derive(Default, Debug)]
+#[must_use]
+pub struct Loader {
+    inputs: Vec<Input>,
+    strict: bool,
+    ignore_imports: bool,
+    unique_names: bool,
+    limits: Limits,
+}
+
+impl Loader {
+    /// No input, every option off, and no limit.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds OWL in any syntax, RDF data or `.kb` text. All inputs are merged.
+    pub fn input(mut self, input: Input) -> Self {
+        self.inputs.push(input);
+        self
+    }
+
+    /// Whether an axiom outside the logic, such as a SWRL rule, is an error and not a warning.
+    pub fn strict(mut self, strict: bool) -> Self {
+        self.strict = strict;
+        self
+    }
+
+    /// Whether to go on without an import that is not found. Imports are never fetched from the network.
+    pub fn ignore_imports(mut self, ignore_imports: bool) -> Self {
+        self.ignore_imports = ignore_imports;
+        self
+    }
+
+    /// Whether different names denote different individuals.
+    pub fn unique_names(mut self, unique_names: bool) -> Self {
+        self.unique_names = unique_names;
+        self
+    }
+
+    /// The limits on loading, and on each call of the reasoner.
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        self
+    }
+
+    /// Reads the inputs. Reasoning waits for the first check or query.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] for the first fault in the inputs, and [`Error::Unfinished`] if a limit is reached.
+    pub fn load(self) -> Result<Reasoner, Error> {
+        let Self { inputs, strict, ignore_imports, unique_names, limits } = self;
+        let inputs: Vec<_> = inputs.into_iter().map(|input| input.0).collect();
+        let worker = Worker::spawn(move || Session::new(Settings { unique_names })).map_err(Error::Unfinished)?;
+        let loading = worker.start(move |session, _| session.load(&inputs, &LoadOptions { strict, ignore_imports }));
+        let warnings = loading.wait(&limits).map_err(Error::Unfinished)??;
+        Ok(Reasoner { worker, limits, warnings })
+    }
+}
+
+/// A loaded knowledge base. What one call learns of it serves the next.
+///
+/// The work runs on a thread that the reasoner owns, with a stack for deeply nested input. The calling thread watches
+/// the [`Limits`], and returns as soon as one is reached. The reasoner can be used again after that, and after an error.
+pub struct Reasoner {
+    worker: Worker<Session>,
+    limits: Limits,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Reasoner {
+    /// Does the knowledge base have a model?
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if the axioms break a rule of the logic, as by counting along a transitive role.
+    pub fn check(&mut self) -> Result<Verdict, Error> {
+        match self.run(&self.limits.starting_now(), Session::is_consistent) {
+            Ok(true) => Ok(Verdict::Yes),
+            Ok(false) => Ok(Verdict::No),
+            Err(Error::Unfinished(reason)) => Ok(Verdict::Unknown(reason)),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// The certain answers of a query, written as a rule or in SPARQL.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] for a fault in the query or the axioms, and [`Error::Inconsistent`] if there is no model.
+    pub fn query(&mut self, query: Input) -> Result<Answer, Error> {
+        match self.answer(query, &self.limits.starting_now()) {
+            Err(Error::Unfinished(reason)) => Ok(Answer::Unknown(reason)),
+            other => other,
+        }
+    }
+
+    /// The warnings about the inputs and the queries that have not been taken yet.
+    pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.warnings)
+    }
+
+    /// Replaces the limits, for all later calls.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.limits = limits;
+    }
+
+    fn answer(&mut self, query: Input, limits: &Limits) -> Result<Answer, Error> {
+        let (question, warnings) = self.run(limits, move |session, _| session.read(&query.0).map_err(Stop::Refused))?;
+        self.warnings.extend(warnings);
+        let start = Instant::now();
+        if !self.run(limits, Session::is_consistent)? {
+            let allowance = BLAME_TIME.max(start.elapsed() * BLAME_FACTOR);
+            return Err(Error::Inconsistent(self.conflict(&limits.clone().time(allowance))));
+        }
+        self.run(limits, move |session, budget| session.answer(question, budget))
+    }
+
+    fn conflict(&self, limits: &Limits) -> Conflict {
+        let search = self.worker.start(Session::conflict);
+        search.wait(limits).or_else(|_| search.wait(&Limits::new().time(BLAME_GRACE))).unwrap_or_default()
+    }
+
+    fn run<T: Send + 'static>(
+        &self,
+        limits: &Limits,
+        job: impl FnOnce(&mut Session, &arbory_automata::Budget) -> Result<T, Stop> + Send + 'static,
+    ) -> Result<T, Error> {
+        match self.worker.start(job).wait(limits).map_err(Error::Unfinished)? {
+            Ok(result) => Ok(result),
+            Err(Stop::Refused(diagnostic)) => Err(Error::Input(diagnostic)),
+            Err(Stop::Unknown(why)) => Err(Error::Unfinished(Reason::Undecided(why))),
+        }
+    }
+}
+
+impl fmt::Debug for Reasoner {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reasoner").field("limits", &self.limits).finish_non_exhaustive()
+    }
+}

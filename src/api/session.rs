@@ -1,0 +1,91 @@
+//! What a reasoner holds on its thread, and the jobs that run there.
+
+use arbory_automata::Budget;
+
+use super::{Answer, Citation, Conflict};
+use crate::diagnostic::Diagnostic;
+use crate::logic::{KnowledgeBase, Name, Query, Question, Statement};
+use crate::read::{self, Input, LoadOptions, Source};
+use crate::reason::{Engine, Settings, Stop, blame};
+use crate::write;
+
+pub struct Session {
+    kb: KnowledgeBase,
+    settings: Settings,
+    /// An engine that has found the knowledge base consistent. A job puts it back only if it ends well, so a search
+    /// that was cut short leaves nothing half done and frees its memory.
+    engine: Option<Engine>,
+    is_refuted: bool,
+    conflict: Conflict,
+}
+
+impl Session {
+    pub fn new(settings: Settings) -> Self {
+        Self { kb: KnowledgeBase::default(), settings, engine: None, is_refuted: false, conflict: Conflict::default() }
+    }
+
+    /// Gives the warnings.
+    pub fn load(&mut self, inputs: &[Input], options: &LoadOptions) -> Result<Vec<Diagnostic>, Diagnostic> {
+        let (kb, warnings) = read::load(inputs, options)?;
+        self.kb = kb;
+        Ok(warnings)
+    }
+
+    pub fn read(&mut self, query: &Input) -> Result<(Question, Vec<Diagnostic>), Diagnostic> {
+        let text = read::Text::open(query)?;
+        let name = text.name().to_owned();
+        let source = Source { text: text.into_string()?, file: self.kb.add_file(&name), name };
+        read::question(&source, &mut self.kb)
+    }
+
+    pub fn is_consistent(&mut self, budget: &Budget) -> Result<bool, Stop> {
+        if self.engine.is_none() && !self.is_refuted {
+            let mut engine = Engine::new(&self.kb, &self.settings, budget)?;
+            self.is_refuted = !engine.is_consistent(&self.kb, budget)?;
+            self.engine = (!self.is_refuted).then_some(engine);
+        }
+        Ok(!self.is_refuted)
+    }
+
+    /// To be called right after [`Self::is_consistent`] has said yes.
+    pub fn answer(&mut self, question: Question, budget: &Budget) -> Result<Answer, Stop> {
+        let mut engine = self.engine.take().expect("consistency is settled before a query");
+        let answer = match question {
+            Question::Ask(query) if engine.answer(&self.kb, &query, budget)?.is_empty() => Answer::No,
+            Question::Ask(_) => Answer::Yes,
+            Question::Select { columns, parts } => {
+                let mut rows = Vec::new();
+                for part in &parts {
+                    rows.extend(in_columns(&columns, part, engine.answer(&self.kb, part, budget)?));
+                }
+                Answer::Table(write::table(&self.kb, columns, rows))
+            }
+        };
+        self.engine = Some(engine);
+        Ok(answer)
+    }
+
+    /// To be called after [`Self::is_consistent`] has said no.
+    pub fn conflict(&mut self, budget: &Budget) -> Conflict {
+        if !self.conflict.is_minimal {
+            let mut kb = self.kb.clone();
+            let found = blame(&mut kb, &self.settings, budget);
+            let citations = found.statements.iter().map(|statement| cite(&kb, statement)).collect();
+            self.conflict = Conflict { citations, is_minimal: found.is_minimal };
+        }
+        self.conflict.clone()
+    }
+}
+
+/// Moves each answer of `part` under the column of its variable.
+fn in_columns(columns: &[String], part: &Query, answers: Vec<Vec<Name>>) -> impl Iterator<Item = Vec<Option<Name>>> {
+    let place =
+        |column: &String| part.answer.iter().position(|variable| part.variables[variable.0 as usize] == *column);
+    let places: Vec<_> = columns.iter().map(place).collect();
+    answers.into_iter().map(move |answer| places.iter().map(|place| place.map(|place: usize| answer[place])).collect())
+}
+
+fn cite(kb: &KnowledgeBase, Statement { axiom, origin }: &Statement) -> Citation {
+    let line = (origin.line > 0).then_some(origin.line);
+    Citation { text: write::kb::axiom(kb, axiom), file: kb.file_name(origin.file).to_owned(), line }
+}

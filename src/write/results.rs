@@ -1,0 +1,242 @@
+//! The four result formats of SPARQL 1.1.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use itertools::Itertools;
+use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, TermRef, Variable};
+use sparesults::{QueryResultsFormat, QueryResultsSerializer};
+
+use crate::logic::vocabulary::{XSD, XSD_STRING};
+use crate::table::{Table, Term, TermKind};
+
+/// A format for the results of a query, as SPARQL 1.1 defines it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[non_exhaustive]
+pub enum Format {
+    /// Tab-separated terms in Turtle syntax.
+    Tsv,
+    /// Comma-separated text, without datatypes and languages. Text that a spreadsheet would run as a formula gets a
+    /// leading `'`.
+    Csv,
+    /// `application/sparql-results+json`
+    Json,
+    /// `application/sparql-results+xml`
+    Xml,
+}
+
+impl Format {
+    /// Writes a table, in many small pieces: give it a buffered writer.
+    ///
+    /// # Errors
+    ///
+    /// Those of `out`, and [`io::ErrorKind::InvalidData`], before any output, if XML cannot hold a character.
+    pub fn write_table(self, table: &Table, mut out: impl Write) -> io::Result<()> {
+        match self {
+            Self::Tsv => serialize(QueryResultsFormat::Tsv, table, out),
+            Self::Csv => csv(table, out),
+            Self::Json => {
+                serialize(QueryResultsFormat::Json, table, &mut out)?;
+                writeln!(out)
+            }
+            Self::Xml => {
+                table.rows().flatten().flatten().try_for_each(fits_xml)?;
+                serialize(QueryResultsFormat::Xml, table, KeepReturns(&mut out))?;
+                writeln!(out)
+            }
+        }
+    }
+
+    /// Writes the result of a yes-or-no query. In TSV and CSV it is the line `true` or `false`.
+    ///
+    /// # Errors
+    ///
+    /// Those of `out`.
+    pub fn write_boolean(self, value: bool, mut out: impl Write) -> io::Result<()> {
+        let format = match self {
+            Self::Tsv | Self::Csv => return writeln!(out, "{value}"),
+            Self::Json => QueryResultsFormat::Json,
+            Self::Xml => QueryResultsFormat::Xml,
+        };
+        writeln!(QueryResultsSerializer::from_format(format).serialize_boolean_to_writer(&mut out, value)?)
+    }
+}
+
+fn serialize(format: QueryResultsFormat, table: &Table, out: impl Write) -> io::Result<()> {
+    let variables = table.columns().iter().map(Variable::new_unchecked).collect_vec();
+    let serializer = QueryResultsSerializer::from_format(format);
+    let mut serializer = serializer.serialize_solutions_to_writer(out, variables.clone())?;
+    for row in table.rows() {
+        let bound = variables.iter().zip(row).filter_map(|(variable, cell)| Some((variable, cell.as_ref()?)));
+        let bound = bound.map(|(variable, term)| (variable, term, spelling(format, term))).collect_vec();
+        serializer.serialize(bound.iter().map(|(variable, term, text)| (*variable, rdf_term(term, text))))?;
+    }
+    serializer.finish().map(drop)
+}
+
+/// The serializer puts an IRI into TSV as it is, where a stray tab or `>` would break the row.
+fn spelling(format: QueryResultsFormat, term: &Term) -> Cow<'_, str> {
+    let is_barred = |c: char| c <= ' ' || matches!(c, '<' | '>' | '"' | '{' | '}' | '|' | '^' | '`' | '\\');
+    if format != QueryResultsFormat::Tsv || term.kind() != TermKind::Iri || !term.text().contains(is_barred) {
+        return term.text().into();
+    }
+    term.text().chars().map(|c| if is_barred(c) { format!("%{:02X}", c as u32) } else { c.into() }).collect()
+}
+
+fn rdf_term<'a>(term: &'a Term, text: &'a str) -> TermRef<'a> {
+    match (term.kind(), term.language()) {
+        (TermKind::Iri, _) => NamedNodeRef::new_unchecked(text).into(),
+        (TermKind::Blank, _) => BlankNodeRef::new_unchecked(text).into(),
+        (TermKind::Literal, Some(language)) => LiteralRef::new_language_tagged_literal_unchecked(text, language).into(),
+        (TermKind::Literal, None) => {
+            let datatype = NamedNodeRef::new_unchecked(term.datatype().unwrap_or(XSD_STRING));
+            LiteralRef::new_typed_literal(text, datatype).into()
+        }
+    }
+}
+
+/// The serializer's own CSV leaves a comma in an IRI unquoted.
+fn csv(table: &Table, mut out: impl Write) -> io::Result<()> {
+    write!(out, "{}\r\n", table.columns().join(","))?;
+    for row in table.rows() {
+        let fields = row.iter().map(|cell| cell.as_ref().map(csv_field).unwrap_or_default());
+        write!(out, "{}\r\n", fields.format(","))?;
+    }
+    Ok(())
+}
+
+fn csv_field(term: &Term) -> String {
+    let mark = match term.kind() {
+        TermKind::Blank => "_:",
+        _ if looks_like_formula(term.text()) && !is_number(term) => "'",
+        _ => "",
+    };
+    // A semicolon is the separator of spreadsheets in much of the world.
+    if term.text().is_empty() || term.text().contains(['"', ',', ';', '\t', '\n', '\r']) {
+        format!("\"{mark}{}\"", term.text().replace('"', "\"\""))
+    } else {
+        format!("{mark}{}", term.text())
+    }
+}
+
+fn looks_like_formula(text: &str) -> bool {
+    text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@'])
+}
+
+fn is_number(term: &Term) -> bool {
+    let is_typed = term.datatype().is_some_and(|datatype| datatype.starts_with(XSD) && datatype != XSD_STRING);
+    is_typed && term.text().parse::<f64>().is_ok()
+}
+
+/// XML 1.0 has no way to write most control characters, not even as references.
+fn fits_xml(term: &Term) -> io::Result<()> {
+    let is_barred = |&c: &char| (c < ' ' && !matches!(c, '\t' | '\n' | '\r')) || matches!(c, '\u{FFFE}' | '\u{FFFF}');
+    match term.text().chars().find(is_barred) {
+        None => Ok(()),
+        Some(barred) => {
+            let problem = format!("XML cannot hold the character U+{:04X} in {term}, as JSON can", barred as u32);
+            Err(io::Error::new(io::ErrorKind::InvalidData, problem))
+        }
+    }
+}
+
+/// Writes a carriage return as a reference, since XML parsers read a bare one as a line feed.
+struct KeepReturns<W>(W);
+
+impl<W: Write> Write for KeepReturns<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match memchr::memchr(b'\r', bytes) {
+            Some(0) => self.0.write_all(b"&#13;").map(|()| 1),
+            Some(end) => self.0.write(&bytes[..end]),
+            None => self.0.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use sparesults::{QueryResultsParser, SliceQueryResultsParserOutput as Parsed};
+
+    use super::*;
+    use crate::logic::vocabulary::RDF_LANG_STRING;
+    use crate::logic::{self, Literal};
+
+    const INTEGER: &str = "http://www.w3.org/2001/XMLSchema#integer";
+
+    fn literal<'a>(text: &'a str, datatype: &'a str) -> logic::Term<'a> {
+        logic::Term::Literal(Literal { text, datatype, language: None })
+    }
+
+    fn column(terms: &[logic::Term<'_>]) -> Table {
+        let cells = terms.iter().map(|&term| Some(Term::new(term, "it".into()))).collect();
+        Table::new(vec!["x".into()], cells, terms.len())
+    }
+
+    fn written(format: Format, table: &Table) -> String {
+        let mut out = Vec::new();
+        format.write_table(table, &mut out).unwrap();
+        String::from_utf8(out).unwrap()
+    }
+
+    #[test]
+    fn a_parser_reads_back_what_was_written() {
+        let table = column(&[
+            logic::Term::Iri("http://example.org/a,b?c=1&d=é"),
+            logic::Term::Blank("f0_b"),
+            literal("-7", INTEGER),
+            literal(" <a>\t\"b\" & \\ \r\n c ", XSD_STRING),
+            logic::Term::Literal(Literal { text: "=chat", datatype: RDF_LANG_STRING, language: Some("fr") }),
+        ]);
+        let expected = table.rows().flatten().flatten().map(|term| rdf_term(term, term.text())).collect_vec();
+        for (format, media_type) in [(Format::Tsv, "tsv"), (Format::Json, "json"), (Format::Xml, "xml")] {
+            let text = written(format, &table);
+            assert!(!text.contains('\r'), "{text}");
+            let parser = QueryResultsParser::from_format(QueryResultsFormat::from_extension(media_type).unwrap());
+            let Parsed::Solutions(rows) = parser.for_slice(&text).unwrap() else { panic!("no table in {text}") };
+            let found = rows.map(|row| row.unwrap()["x"].clone()).collect_vec();
+            assert_eq!(found.iter().map(oxrdf::Term::as_ref).collect_vec(), expected);
+        }
+    }
+
+    #[test]
+    fn csv_keeps_text_as_text() {
+        for (term, field) in [
+            (literal("=1+1", XSD_STRING), "'=1+1"),
+            (literal(" @SUM(A1)", XSD_STRING), "' @SUM(A1)"),
+            (literal("+4930", XSD_STRING), "'+4930"),
+            (literal("-7", INTEGER), "-7"),
+            (literal("-7+A1", INTEGER), "'-7+A1"),
+            (literal("a;=1", XSD_STRING), "\"a;=1\""),
+            (literal("say \"hi\"\n", XSD_STRING), "\"say \"\"hi\"\"\n\""),
+            (literal("", XSD_STRING), "\"\""),
+            (logic::Term::Iri("http://example.org/Paris,_Texas"), "\"http://example.org/Paris,_Texas\""),
+            (logic::Term::Blank("b"), "_:b"),
+        ] {
+            assert_eq!(written(Format::Csv, &column(&[term])), format!("x\r\n{field}\r\n"));
+        }
+    }
+
+    #[test]
+    fn a_name_cannot_break_a_row_of_tsv() {
+        assert_eq!(written(Format::Tsv, &column(&[logic::Term::Iri("a\tb>")])), "?x\n<a%09b%3E>\n");
+    }
+
+    #[test]
+    fn an_unbound_cell_is_empty() {
+        let cells = vec![None, Some(Term::new(logic::Term::Iri("a"), "a".into()))];
+        let table = Table::new(vec!["x".into(), "y".into()], cells, 1);
+        assert_eq!(written(Format::Tsv, &table), "?x\t?y\n\t<a>\n");
+        assert_eq!(written(Format::Csv, &table), "x,y\r\n,a\r\n");
+    }
+
+    #[test]
+    fn xml_refuses_what_it_cannot_hold() {
+        let mut out = Vec::new();
+        let error = Format::Xml.write_table(&column(&[literal("\u{1b}", XSD_STRING)]), &mut out).unwrap_err();
+        assert!(error.to_string().contains("U+001B") && out.is_empty());
+    }
+}
