@@ -1,0 +1,130 @@
+//! The grammar of the command line.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
+
+const EXIT_STATUSES: &str = "\
+Exit status:
+  0  yes, or a table
+  1  no: inconsistent, false
+  2  bad input or usage
+  3  unknown
+  4  a query met an inconsistent knowledge base";
+
+#[derive(Parser)]
+#[command(version, about, after_help = EXIT_STATUSES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Tell whether a knowledge base is consistent
+    #[command(after_help = "Example:\n  arbory check ontology.owl data.ttl")]
+    Check(Common),
+    /// Print the certain answers of queries
+    #[command(after_help = "Example:\n  arbory query family.kb -e 'q(?x) :- parent+(?x, ?y), Deity(?y)'")]
+    Query(Query),
+}
+
+/// What every command takes.
+#[derive(Args)]
+pub struct Common {
+    /// OWL in any syntax, RDF data or .kb text, gzipped or not; the files are merged
+    #[arg(value_name = "FILE", required = true)]
+    pub files: Vec<PathBuf>,
+    /// Refuse an axiom outside the logic, instead of warning of it
+    #[arg(long)]
+    pub strict: bool,
+    /// Go on without the imports that are not found
+    #[arg(long)]
+    pub ignore_imports: bool,
+    /// Take different names to denote different individuals
+    #[arg(long)]
+    pub unique_names: bool,
+    /// Answer `unknown` once the command has run this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    pub timeout: Option<Duration>,
+    /// Answer `unknown` once the process holds this much memory, such as 500M or 2G
+    #[arg(long, value_name = "SIZE", value_parser = bytes, allow_negative_numbers = true)]
+    pub memory: Option<u64>,
+}
+
+#[derive(Args)]
+#[command(group(ArgGroup::new("queries").required(true).multiple(true)))]
+pub struct Query {
+    /// A query, as a rule or in SPARQL; may be repeated
+    #[arg(short = 'e', long = "expression", value_name = "TEXT", group = "queries")]
+    pub texts: Vec<String>,
+    /// A file that holds a query; may be repeated
+    #[arg(short = 'q', long = "query", value_name = "FILE", group = "queries")]
+    pub paths: Vec<PathBuf>,
+    /// How to write the results [default: table on a terminal, else tsv]
+    #[arg(long, value_enum, ignore_case = true)]
+    pub format: Option<Style>,
+    /// Write the result of each -q FILE to DIR/<stem>.<format>
+    #[arg(long, value_name = "DIR", requires = "paths")]
+    pub out: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Style {
+    Table,
+    Tsv,
+    Csv,
+    Json,
+    Xml,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = positive(text).ok_or("expected a number of seconds above 0, such as 30 or 0.5")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+fn bytes(text: &str) -> Result<u64, &'static str> {
+    const EXPECTED: &str = "expected a size above 0, such as 500M or 2G";
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let power = match text[number.len()..].to_ascii_uppercase().as_str() {
+        "" | "B" => 0,
+        "K" | "KB" | "KIB" => 1,
+        "M" | "MB" | "MIB" => 2,
+        "G" | "GB" | "GIB" => 3,
+        "T" | "TB" | "TIB" => 4,
+        _ => return Err(EXPECTED),
+    };
+    Ok((positive(number).ok_or(EXPECTED)? * 1024_f64.powi(power)) as u64)
+}
+
+fn positive(text: &str) -> Option<f64> {
+    text.trim().parse().ok().filter(|&number| number > 0.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_count_in_powers_of_1024() {
+        for (text, size) in [("4096", 4096), ("2k", 2048), ("300 MB", 300 << 20), ("1.5GiB", 3 << 29), ("1T", 1 << 40)]
+        {
+            assert_eq!(bytes(text), Ok(size));
+        }
+        for text in ["", "G", "0", "-1M", "5X", "5é", "NaN", "1,5G"] {
+            assert!(bytes(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_timeout_is_a_positive_number() {
+        assert_eq!(seconds("0.25"), Ok(Duration::from_millis(250)));
+        assert_eq!(seconds("1e300"), Ok(Duration::MAX));
+        for text in ["", "0", "-1", "NaN", "soon"] {
+            assert!(seconds(text).is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! The command line: a thin shell over the library. Only results go to standard output.
+
+mod aligned;
+mod arguments;
+mod output;
+mod query;
+mod report;
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+use arbory::{Error, Input, Limits, Loader, Reasoner, Verdict};
+use arguments::{Arguments, Command, Common};
+use clap::{CommandFactory, FromArgMatches};
+
+/// How a command ends. Of several, the last in this order stands.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Yes,
+    No,
+    Unknown,
+    Inconsistent,
+    BadInput,
+}
+
+impl From<Status> for ExitCode {
+    fn from(status: Status) -> Self {
+        Self::from(match status {
+            Status::Yes => 0,
+            Status::No => 1,
+            Status::BadInput => 2,
+            Status::Unknown => 3,
+            Status::Inconsistent => 4,
+        })
+    }
+}
+
+/// The `Err` is the status of a command that ends early, and has already said why.
+type Outcome<T> = Result<T, Status>;
+
+pub fn run() -> ExitCode {
+    let matches = Arguments::command().get_matches();
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let outcome = match arguments.command {
+        Command::Check(common) => check(&common),
+        Command::Query(arguments) => query::run(&arguments, matches.subcommand_matches("query").unwrap_or(&matches)),
+    };
+    outcome.unwrap_or_else(|status| status).into()
+}
+
+fn check(common: &Common) -> Outcome<Status> {
+    let (word, status) = match load(common)?.check().map_err(fail)? {
+        Verdict::Yes => ("consistent", Status::Yes),
+        Verdict::No => ("inconsistent", Status::No),
+        Verdict::Unknown(reason) => return Ok(unknown(&reason)),
+    };
+    output::print(|out| writeln!(out, "{word}"))?;
+    Ok(status)
+}
+
+fn load(common: &Common) -> Outcome<Reasoner> {
+    let mut limits = Limits::new();
+    if let Some(deadline) = common.timeout.and_then(|timeout| Instant::now().checked_add(timeout)) {
+        limits = limits.deadline(deadline);
+    }
+    if let Some(bytes) = common.memory {
+        limits = limits.memory(bytes);
+    }
+    let loader = common.files.iter().map(Input::file).fold(Loader::new(), Loader::input).limits(limits);
+    let loader = loader.strict(common.strict).ignore_imports(common.ignore_imports).unique_names(common.unique_names);
+    let mut reasoner = loader.load().map_err(fail)?;
+    report::warnings(&reasoner.take_warnings());
+    Ok(reasoner)
+}
+
+fn fail(error: Error) -> Status {
+    match error {
+        Error::Input(diagnostic) => {
+            report::fault(&diagnostic);
+            Status::BadInput
+        }
+        Error::Inconsistent(conflict) => {
+            report::conflict(&conflict);
+            Status::Inconsistent
+        }
+        Error::Unfinished(reason) => unknown(&reason),
+        other => refuse(other),
+    }
+}
+
+fn refuse(problem: impl ToString) -> Status {
+    report::error(&problem.to_string());
+    Status::BadInput
+}
+
+fn unknown(reason: &impl ToString) -> Status {
+    let printed = output::print(|out| writeln!(out, "unknown"));
+    report::note(&reason.to_string());
+    printed.err().unwrap_or(Status::Unknown)
+}

@@ -1,0 +1,109 @@
+//! `arbory query`: any number of queries over one load.
+
+use std::fs;
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use arbory::{Answer, Error, Format, Input, Reasoner};
+use clap::ArgMatches;
+use itertools::Itertools;
+
+use super::arguments::{Query, Style};
+use super::{Outcome, Status, aligned, fail, load, output, refuse, report, unknown};
+
+/// One query, and the file for its result if that is not standard output.
+struct Job {
+    name: String,
+    input: Input,
+    target: Option<PathBuf>,
+}
+
+pub fn run(arguments: &Query, matches: &ArgMatches) -> Outcome<Status> {
+    let on_terminal = arguments.out.is_none() && io::stdout().is_terminal();
+    let style = arguments.format.unwrap_or(if on_terminal { Style::Table } else { Style::Tsv });
+    let jobs = jobs(arguments, matches, style)?;
+    let mut reasoner = load(&arguments.common)?;
+    if let Some(folder) = &arguments.out {
+        fs::create_dir_all(folder).map_err(|error| refuse(format!("cannot create {}: {error}", folder.display())))?;
+    }
+
+    let (mut worst, mut has_printed) = (Status::Yes, false);
+    for job in jobs {
+        if job.target.is_none() && std::mem::replace(&mut has_printed, true) {
+            output::print(|out| writeln!(out))?;
+        }
+        worst = worst.max(answer(&mut reasoner, job, style)?);
+    }
+    Ok(worst)
+}
+
+/// The queries in the order given. What is wrong with their paths comes out here, before a long load.
+fn jobs(arguments: &Query, matches: &ArgMatches, style: Style) -> Outcome<Vec<Job>> {
+    let places = |id| matches.indices_of(id).into_iter().flatten();
+    let mut jobs = Vec::new();
+    for (index, (place, text)) in places("texts").zip(&arguments.texts).enumerate() {
+        let name = if arguments.texts.len() == 1 { "<query>".to_owned() } else { format!("<query {}>", index + 1) };
+        jobs.push((place, Job { input: Input::text(&name, text), name, target: None }));
+    }
+    for (place, path) in places("paths").zip(&arguments.paths) {
+        let name = path.display().to_string();
+        fs::metadata(path).map_err(|error| refuse(format!("cannot read {name}: {error}")))?;
+        let target = arguments.out.as_ref().map(|folder| target(folder, path, style));
+        jobs.push((place, Job { name, input: Input::file(path), target }));
+    }
+    let jobs = jobs.into_iter().sorted_by_key(|&(place, _)| place).map(|(_, job)| job).collect_vec();
+
+    let targets = || jobs.iter().filter_map(|job| job.target.as_ref());
+    if let Some(shared) = targets().duplicates().next() {
+        return Err(refuse(format!("two queries would both write {}; rename one of them", shared.display())));
+    }
+    let inputs = arguments.common.files.iter().chain(&arguments.paths).flat_map(fs::canonicalize).collect_vec();
+    if let Some(input) = targets().find(|target| fs::canonicalize(target).is_ok_and(|path| inputs.contains(&path))) {
+        return Err(refuse(format!("a result would overwrite the input {}; choose another --out", input.display())));
+    }
+    Ok(jobs)
+}
+
+fn target(folder: &Path, query: &Path, style: Style) -> PathBuf {
+    let extension = match style {
+        Style::Table => "txt",
+        Style::Tsv => "tsv",
+        Style::Csv => "csv",
+        Style::Json => "json",
+        Style::Xml => "xml",
+    };
+    folder.join(query.file_stem().unwrap_or_default()).with_added_extension(extension)
+}
+
+/// A query that is at fault or left unknown does not stop the others.
+fn answer(reasoner: &mut Reasoner, job: Job, style: Style) -> Outcome<Status> {
+    let result = reasoner.query(job.input);
+    report::warnings(&reasoner.take_warnings());
+    let answer = match result {
+        Ok(Answer::Unknown(reason)) => return Ok(unknown(&format!("{}: {reason}", job.name))),
+        Ok(answer) => answer,
+        Err(Error::Input(fault)) if fault.file().is_none_or(|file| file == job.name) => return Ok(fail(fault.into())),
+        Err(error) => return Err(fail(error)),
+    };
+    match &job.target {
+        Some(path) => output::save(path, |out| write(&answer, style, out))?,
+        None => output::print(|out| write(&answer, style, out))?,
+    }
+    Ok(if answer == Answer::No { Status::No } else { Status::Yes })
+}
+
+fn write(answer: &Answer, style: Style, out: &mut dyn Write) -> io::Result<()> {
+    let format = match (style, answer) {
+        (Style::Table, Answer::Table(table)) => return aligned::write(table, out),
+        (Style::Table | Style::Tsv, _) => Format::Tsv,
+        (Style::Csv, _) => Format::Csv,
+        (Style::Json, _) => Format::Json,
+        (Style::Xml, _) => Format::Xml,
+    };
+    match answer {
+        Answer::Table(table) => format.write_table(table, out),
+        Answer::Yes => format.write_boolean(true, out),
+        Answer::No => format.write_boolean(false, out),
+        _ => Err(io::Error::other("this kind of answer has no such format")),
+    }
+}

@@ -1,0 +1,59 @@
+//! Runs the binary in a scratch folder.
+
+use std::fs;
+use std::process::{Command, Output};
+
+use tempfile::TempDir;
+
+pub const FAMILY: &str = "Demigod SubClassOf parent some Deity\nDemigod(perseus)\nparent(alcaeus, perseus)\n";
+
+pub struct Folder(pub TempDir);
+
+#[derive(Debug)]
+pub struct Run {
+    pub status: i32,
+    pub out: String,
+    pub err: String,
+}
+
+impl Folder {
+    /// It holds `family.kb` and these files.
+    pub fn with(files: &[(&str, &str)]) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        for (name, text) in [("family.kb", FAMILY)].iter().chain(files) {
+            fs::write(folder.path().join(name), text).unwrap();
+        }
+        Self(folder)
+    }
+
+    pub fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_arbory"));
+        command.current_dir(&self.0).args(arguments).env("NO_COLOR", "1");
+        command
+    }
+
+    pub fn run(&self, arguments: &[&str]) -> Run {
+        self.command(arguments).output().unwrap().into()
+    }
+}
+
+impl From<Output> for Run {
+    fn from(output: Output) -> Self {
+        let (out, err) = (String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap());
+        Self { status: output.status.code().expect("no signal ends the command"), out, err }
+    }
+}
+
+impl Run {
+    #[track_caller]
+    pub fn ends(&self, status: i32, out: &str) -> &Self {
+        assert_eq!((self.status, self.out.as_str()), (status, out), "{}", self.err);
+        self
+    }
+
+    #[track_caller]
+    pub fn says(&self, part: &str) -> &Self {
+        assert!(self.err.contains(part), "no {part:?} in:\n{}", self.err);
+        self
+    }
+}
