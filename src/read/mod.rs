@@ -12,6 +12,7 @@ mod question;
 mod rdf;
 mod sniff;
 mod source;
+mod sparql;
 mod structure;
 mod xml;
 

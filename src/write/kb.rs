@@ -254,7 +254,7 @@ impl<'a> Printer<'a> {
             }
             RoleNode::Difference(kept, removed) => Level::Meet.of(format!(
                 "{} \\ {}",
-                self.role(kept).at(Level::Meet),
+                self.role(kept).at(Level::Inverse),
                 self.role(removed).at(Level::Inverse)
             )),
         }

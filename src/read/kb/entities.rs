@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::lexicon::{Lexicon, is_standard, labels, text};
 use super::nearest::{Missing, Nearest, Wanted};
@@ -10,7 +11,7 @@ use super::sorts::{Sorts, Uses, is_built_in_datatype};
 use super::syntax::{Expr, Node, Reference, Span};
 use crate::diagnostic::Diagnostic;
 use crate::logic::vocabulary::{OWL, RDF, RDFS};
-use crate::logic::{Kind, KnowledgeBase, Name, RoleNode};
+use crate::logic::{Fact, Kind, KnowledgeBase, Name, RoleNode};
 use crate::read::Source;
 
 pub struct Lowerer<'a> {
@@ -160,6 +161,38 @@ impl<'a> Lowerer<'a> {
             (false, true) => RoleNode::DataProperty(name),
             _ => RoleNode::Property(self.admit_property(name, span, Kind::ObjectProperty)?),
         })
+    }
+
+    /// A step over any object or data property of the knowledge base but the `excluded` ones.
+    pub fn other_properties(&mut self, excluded: &[Expr], span: Span) -> Parsed<RoleNode> {
+        let (mut skipped, mut skips_type) = (FxHashSet::default(), false);
+        for expr in excluded {
+            let Node::Name(reference) = expr.node else { return Err(self.expected("the name of a property", expr)) };
+            let name = self.resolve(reference, expr.span, &[Kind::ObjectProperty, Kind::DataProperty])?;
+            if !self.is_property(name) && !self.is_annotation(name) && !is_standard(self.iri(name)) {
+                self.record(name, Kind::ObjectProperty, expr.span);
+            }
+            skips_type |= self.iri(name).strip_prefix(RDF) == Some("type");
+            skipped.insert(name);
+        }
+
+        // In RDF, types and annotations are edges too. Here they are not, and their matches would be lost.
+        let names = &self.kb.names;
+        let is_lost =
+            |fact: &&Fact<2>| names.is(fact.arguments[0], Kind::Individual) && !skipped.contains(&fact.predicate);
+        let lost = match self.kb.annotations.iter().find(is_lost) {
+            _ if !skips_type && names.of_kind(Kind::Class).next().is_some() => Some("`rdf:type`".to_owned()),
+            annotation => annotation.map(|fact| self.show(fact.predicate)),
+        };
+        if let Some(lost) = lost {
+            let fault = self.fault(span, format!("a negated property set that lets {lost} through is not supported"));
+            return Err(fault.note(format!("add {lost} to the set")));
+        }
+
+        let objects =
+            names.of_kind(Kind::ObjectProperty).filter(|name| !skipped.contains(name)).map(RoleNode::Property);
+        let data = names.of_kind(Kind::DataProperty).filter(|name| !skipped.contains(name)).map(RoleNode::DataProperty);
+        Ok(RoleNode::Union(objects.chain(data).map(|node| self.kb.expressions.role(node)).collect()))
     }
 
     pub fn is_property(&self, name: Name) -> bool {

@@ -9,7 +9,7 @@
 mod axioms;
 mod entities;
 mod facts;
-pub mod lexer;
+mod lexer;
 pub mod lexicon;
 mod lower;
 mod nearest;
@@ -20,7 +20,9 @@ pub mod rule;
 mod sorts;
 pub mod spelling;
 pub mod syntax;
-pub mod terms;
+mod terms;
+#[cfg(test)]
+pub mod tests;
 
 use self::entities::Lowerer;
 use self::facts::PlainFact;

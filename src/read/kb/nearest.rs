@@ -65,7 +65,10 @@ pub fn warnings(source: &Source, kb: &KnowledgeBase, missing: &Missing) -> Vec<D
     let warning = |((&(name, wanted), span), search): ((_, &Span), Nearest<_>)| {
         let mut message = format!("the knowledge base has no {} `{}`", Wanted::noun(wanted), short(kb, name));
         if let Some(nearest) = search.found() {
-            message += &format!("; the nearest is `{}`", short(kb, nearest));
+            let iri = text(names, nearest);
+            let is_namesake = local_name(iri) == local_name(text(names, name));
+            let shown = if is_namesake { format!("<{iri}>") } else { short(kb, nearest) };
+            message += &format!("; the nearest is `{shown}`");
         }
         let warning = source.fault(span.range(), message);
         match kinds(names, name).find_map(Wanted::of) {

@@ -85,6 +85,8 @@ pub enum Node {
     Sequence(Vec<Expr>),
     /// A run of `&` and `\`: the steps to keep, and those to take away.
     Meet(Vec<Expr>, Vec<Expr>),
+    /// SPARQL's `!(p | q)`.
+    AllBut(Vec<Expr>),
 
     Member(Box<[Expr; 2]>),
     /// The role and its two arguments.
@@ -162,7 +164,7 @@ impl Node {
             And(Joiner::Comma, _) => "a list with commas",
             And(..) => "a conjunction",
             Or(..) => "a disjunction",
-            Top { .. } | Bottom { .. } | Pairs(_) | Meet(..) | Union(_) => "a role",
+            Top { .. } | Bottom { .. } | Pairs(_) | Meet(..) | Union(_) | AllBut(_) => "a role",
             Test(_) => "a test",
             Inverse(_) => "an inverse role",
             Repeat(..) | Sequence(_) => "a path",

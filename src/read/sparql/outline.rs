@@ -1,0 +1,255 @@
+//! A rough cut of a query into tokens. spargebra keeps no positions and bounds no recursion, so this is what
+//! locates a fault and guards the parser.
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use crate::diagnostic::Diagnostic;
+use crate::read::kb::parser::quote;
+use crate::read::kb::prefixes::Prefixes;
+use crate::read::kb::spelling::is_iri_char;
+use crate::read::kb::syntax::Span;
+use crate::read::{MAX_NESTING, Source};
+
+/// The algebra of a flat list is a tree as deep as the list is long, and spargebra recurses over it.
+pub const MAX_TOKENS: usize = 100_000;
+
+const FORMS: [&str; 4] = ["SELECT", "ASK", "CONSTRUCT", "DESCRIBE"];
+const UPDATES: [&str; 10] = ["INSERT", "DELETE", "WITH", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY"];
+const SUPPORTED: [&str; 11] =
+    ["PREFIX", "BASE", "SELECT", "ASK", "DISTINCT", "REDUCED", "WHERE", "UNION", "a", "true", "false"];
+
+/// Each is refused under its whole name, and known by its first word.
+#[rustfmt::skip]
+const UNSUPPORTED: [&str; 22] = [
+    "CONSTRUCT", "DESCRIBE", "FROM", "GRAPH", "SERVICE", "OPTIONAL", "MINUS", "FILTER", "BIND", "VALUES", "GROUP BY",
+    "HAVING", "ORDER BY", "LIMIT", "OFFSET", "COUNT", "SUM", "MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT",
+];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Class {
+    Word,
+    Prefixed,
+    Iri,
+    Variable,
+    /// A string, a number or a language tag.
+    Literal,
+    UnclosedString,
+    Symbol,
+}
+
+#[derive(Clone, Copy)]
+pub struct Token<'a> {
+    pub class: Class,
+    pub text: &'a str,
+    pub span: Span,
+}
+
+impl Token<'_> {
+    pub fn is(&self, keyword: &str) -> bool {
+        self.class == Class::Word && self.text.eq_ignore_ascii_case(keyword)
+    }
+
+    fn is_among(&self, keywords: &[&str]) -> bool {
+        keywords.iter().any(|keyword| self.is(keyword))
+    }
+}
+
+/// Whether `text` begins as SPARQL does, and not as a rule, whose head may well be `ask()`.
+pub fn is_sparql(text: &str) -> bool {
+    let mut words = tokens(text).filter(|token| token.class == Class::Word && !token.is("PREFIX"));
+    words.next().is_some_and(|first| {
+        let after_head = text[first.span.range().end..].trim_start().strip_prefix('(').and_then(|s| s.split_once(')'));
+        let is_rule =
+            after_head.is_some_and(|(_, rest)| [":-", "←"].iter().any(|neck| rest.trim_start().starts_with(neck)));
+        !is_rule && (first.is("BASE") || first.is_among(&FORMS) || first.is_among(&UPDATES))
+    })
+}
+
+pub struct Outline<'a> {
+    source: &'a Source,
+    pub tokens: Vec<Token<'a>>,
+    /// Where each variable first stands.
+    variables: FxHashMap<&'a str, Span>,
+}
+
+impl<'a> Outline<'a> {
+    /// Fails on a query that is too large, or that has a feature that is not supported.
+    pub fn of(source: &'a Source) -> Result<Self, Diagnostic> {
+        let tokens: Vec<_> = tokens(&source.text).take(MAX_TOKENS + 1).collect();
+        if tokens.len() > MAX_TOKENS || u32::try_from(source.text.len()).is_err() {
+            let message = format!("a SPARQL query may have at most {MAX_TOKENS} tokens and 4 GiB");
+            return Err(Diagnostic::new(message).on_line(&source.name, 0).note("a rule may be longer"));
+        }
+        let variables = tokens.iter().rev().filter(|token| token.class == Class::Variable);
+        let variables = variables.map(|token| (&token.text[1..], token.span)).collect();
+        let outline = Self { source, tokens, variables };
+        outline.check_features()?;
+        outline.check_brackets()?;
+        Ok(outline)
+    }
+
+    fn check_features(&self) -> Result<(), Diagnostic> {
+        let (mut in_pattern, mut expression) = (false, None);
+        for token in &self.tokens {
+            let is_feature = |feature: &&&str| feature.split(' ').next().is_some_and(|word| token.is(word));
+            let feature = match token.text {
+                _ if let Some(feature) = UNSUPPORTED.iter().find(is_feature) => feature,
+                _ if token.is_among(&UPDATES) && !in_pattern => "Update",
+                _ if token.is("SELECT") && in_pattern => "subquery",
+                "<<" | "{|" => "triple term",
+                _ => {
+                    in_pattern |= token.text == "{";
+                    expression = expression.or((token.text == "(" && !in_pattern).then_some(token.span));
+                    continue;
+                }
+            };
+            return Err(self.unsupported(token.span, feature));
+        }
+        expression.map_or(Ok(()), |span| Err(self.unsupported(span, "expression in SELECT")))
+    }
+
+    fn check_brackets(&self) -> Result<(), Diagnostic> {
+        let mut open = Vec::new();
+        for token in &self.tokens {
+            match token.text {
+                _ if token.class == Class::UnclosedString => {
+                    return Err(self.fault(token.span, "this string is not closed"));
+                }
+                "(" | "[" | "{" if open.len() == MAX_NESTING => {
+                    return Err(self.fault(token.span, format!("brackets may nest at most {MAX_NESTING} deep")));
+                }
+                "(" => open.push((token, ")")),
+                "[" => open.push((token, "]")),
+                "{" => open.push((token, "}")),
+                found @ (")" | "]" | "}") => match open.pop() {
+                    Some((_, close)) if close == found => {}
+                    Some((_, close)) => {
+                        return Err(self.fault(token.span, format!("expected `{close}`, found `{found}`")));
+                    }
+                    None => return Err(self.fault(token.span, format!("this `{found}` closes nothing"))),
+                },
+                _ => {}
+            }
+        }
+        open.pop().map_or(Ok(()), |(token, close)| {
+            Err(self.fault(token.span, format!("this `{}` is not closed: expected `{close}`", token.text)))
+        })
+    }
+
+    /// Locates what spargebra reports as `error at LINE:COLUMN: expected …`, or a likelier cause of it.
+    pub fn explain(&self, error: &str, prefixes: &Prefixes) -> Diagnostic {
+        if let Some(fault) = self.tokens.iter().find_map(|token| self.misspelling(token, prefixes)) {
+            return fault;
+        }
+        let located = || {
+            let (line, column, expected) = error.strip_prefix("error at ")?.splitn(3, ':').collect_tuple()?;
+            let text = &self.source.text;
+            let start: usize = text.split_inclusive('\n').take(line.parse::<usize>().ok()? - 1).map(str::len).sum();
+            let before: usize = text[start..].chars().take(column.parse::<usize>().ok()? - 1).map(char::len_utf8).sum();
+            Some((start + before, expected.trim()))
+        };
+        let (offset, expected) = located().unwrap_or((0, error));
+        let token = self.tokens.iter().find(|token| token.span.range().end > offset).or(self.tokens.last());
+        let (span, text) = token.map_or((Span::default(), ""), |token| (token.span, token.text));
+        self.fault(span, format!("this is not valid SPARQL, at or just before {}", quote(text))).note(expected)
+    }
+
+    fn misspelling(&self, token: &Token, prefixes: &Prefixes) -> Option<Diagnostic> {
+        let Token { class, text, span } = *token;
+        match text.split_once(':') {
+            _ if class == Class::Word && !token.is_among(&SUPPORTED) => {
+                let fault =
+                    self.fault(span, format!("expected a keyword, a variable or a name, found {}", quote(text)));
+                Some(fault.note("in SPARQL a name has a prefix, as in `:parent`, or stands between `<` and `>`"))
+            }
+            Some((prefix, _)) if class == Class::Prefixed && !matches!(prefix, "" | "_") => {
+                prefixes.namespace(prefix).err().map(|why| self.fault(span, why))
+            }
+            _ => None,
+        }
+    }
+
+    /// The keyword SELECT or ASK, which stands for the whole query.
+    pub fn form(&self) -> Span {
+        self.tokens.iter().find(|token| token.is_among(&FORMS)).map_or(Span::default(), |token| token.span)
+    }
+
+    pub fn variable(&self, name: &str) -> Span {
+        self.variables.get(name).copied().unwrap_or_else(|| self.form())
+    }
+
+    pub fn unsupported(&self, span: Span, feature: &str) -> Diagnostic {
+        self.fault(span, format!("this SPARQL feature is not supported: {feature}"))
+            .note("a query is SELECT or ASK over triple patterns, property paths and UNION")
+    }
+
+    pub fn fault(&self, span: Span, message: impl Into<String>) -> Diagnostic {
+        self.source.fault(span.range(), message)
+    }
+}
+
+fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
+    let mut rest = text.trim_start();
+    std::iter::from_fn(move || {
+        while rest.starts_with('#') {
+            rest = rest.trim_start_matches(|c| !matches!(c, '\n' | '\r')).trim_start();
+        }
+        let (start, (class, length)) = (text.len() - rest.len(), scan(rest)?);
+        let token = Token { class, text: &rest[..length], span: Span::from(start..start + length) };
+        rest = rest[length..].trim_start();
+        Some(token)
+    })
+}
+
+/// The class and the length of the token that `text` begins with.
+fn scan(text: &str) -> Option<(Class, usize)> {
+    let first = text.chars().next()?;
+    let rest = &text[first.len_utf8()..];
+    let run = |belongs: fn(char) -> bool| text.len() - rest.trim_start_matches(belongs).len();
+    Some(match first {
+        '"' | '\'' => string(text),
+        '?' | '$' if rest.starts_with(is_name_char) => (Class::Variable, run(is_name_char)),
+        '0'..='9' | '@' => (Class::Literal, run(|c| c.is_ascii_alphanumeric() || c == '-')),
+        '<' | '{' if text.starts_with("<<") || text.starts_with("{|") => (Class::Symbol, 2),
+        '<' if let end = run(is_iri_char)
+            && text[end..].starts_with('>') =>
+        {
+            (Class::Iri, end + 1)
+        }
+        _ if is_name_char(first) || first == ':' => name(text),
+        _ => (Class::Symbol, first.len_utf8()),
+    })
+}
+
+fn is_name_char(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '_' || !c.is_ascii() && !c.is_whitespace()
+}
+
+fn name(text: &str) -> (Class, usize) {
+    let (mut length, mut escaped) = (0, false);
+    for (at, c) in text.char_indices() {
+        if !(escaped || is_name_char(c) || matches!(c, '-' | '.' | ':' | '%' | '\\')) {
+            break;
+        }
+        if escaped || c != '.' {
+            length = at + c.len_utf8();
+        }
+        escaped = c == '\\' && !escaped;
+    }
+    (if text[..length].contains(':') { Class::Prefixed } else { Class::Word }, length)
+}
+
+fn string(text: &str) -> (Class, usize) {
+    let bytes = text.as_bytes();
+    let delimiter = &bytes[..if bytes.starts_with(&[bytes[0]; 3]) { 3 } else { 1 }];
+    let mut escaped = false;
+    for (at, &byte) in bytes.iter().enumerate().skip(delimiter.len()) {
+        match byte {
+            b'\n' | b'\r' if delimiter.len() == 1 => return (Class::UnclosedString, at),
+            _ if !escaped && bytes[at..].starts_with(delimiter) => return (Class::Literal, at + delimiter.len()),
+            _ => escaped = byte == b'\\' && !escaped,
+        }
+    }
+    (Class::UnclosedString, text.len())
+}

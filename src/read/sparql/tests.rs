@@ -1,0 +1,198 @@
+use itertools::Itertools;
+
+use super::outline::MAX_TOKENS;
+use crate::logic::{KnowledgeBase, Pattern, Question};
+use crate::read::MAX_NESTING;
+use crate::read::kb::tests::{ask, load, on_big_stack, reading, slips};
+
+fn example() -> KnowledgeBase {
+    load("prefix : <http://a.org/>\n:A(:a), :B(:b), :r(:a, :b), :s(:a, :b), :g(:a, 1)")
+}
+
+fn assert_readings(kb: &KnowledgeBase, cases: &[(&str, &str)]) {
+    for (query, expected) in cases {
+        assert_eq!(reading(kb, query), *expected, "{query}");
+    }
+}
+
+fn columns(query: &str) -> Vec<String> {
+    let Question::Select { columns, .. } = ask(&mut example(), query).unwrap().0 else { panic!("{query}") };
+    columns
+}
+
+#[test]
+fn patterns_become_rules() {
+    assert_readings(
+        &example(),
+        &[
+            ("SELECT ?x WHERE { ?x a :A ; :r ?y , :b . }", "q(?x) :- A(?x), r(?x, ?y), r(?x, b)"),
+            ("select distinct $x{?x :r [ rdf:type :B ]}", "q(?x) :- B(?_:b0), r(?x, ?_:b0)"),
+            (
+                "ASK { _:x :g 1, \"é # \"@EN, '''a\n}'''^^xsd:token }",
+                "q() :- g(?_:b0, 1), g(?_:b0, \"é # \"@en), g(?_:b0, \"a\\n}\"^^xsd:token)",
+            ),
+            (
+                "ASK { ?x :r ?y { ?y a :A } UNION { ?y a :B } UNION { ?y :s ?x } }",
+                "q() :- r(?x, ?y), (A(?y) or B(?y) or s(?y, ?x))",
+            ),
+            ("ASK { ?x (:r|^:s/:r?/:s+)* ?y }", "q() :- ((r | ^s/r?/s+)*)(?x, ?y)"),
+            ("ASK { ?x :r/^:s ?y }", "q() :- r(?x, ?_:b0), s(?y, ?_:b0)"),
+            ("ASK { ?x a owl:Thing ; owl:sameAs :a }", "q() :- Thing(?x), [Thing](?x, a)"),
+            ("# FILTER\nBASE <http://a.org/> PREFIX limit: <> ASK { ?optional <r> limit:b }", "q() :- r(?optional, b)"),
+            ("ASK {}", "q() :- "),
+        ],
+    );
+}
+
+#[test]
+fn bare_names_are_reached_by_the_empty_prefix_or_a_relative_iri() {
+    assert_readings(
+        &load("parent(ann, bob)"),
+        &[
+            ("SELECT ?x { :ann :parent ?x }", "q(?x) :- parent(ann, ?x)"),
+            ("SELECT ?x { <ann> <parent> ?x }", "q(?x) :- parent(ann, ?x)"),
+        ],
+    );
+}
+
+#[test]
+fn columns_come_as_they_are_written() {
+    assert_eq!(columns("SELECT ?y ?x { ?x :r ?y }"), ["y", "x"]);
+    assert_eq!(columns("SELECT * { ?z :r [] ; :s ?a }"), ["z", "a"]);
+    assert_eq!(columns("SELECT * { :a :r :b }"), [""; 0]);
+}
+
+#[test]
+fn branches_that_bind_different_columns_are_parts() {
+    assert_readings(
+        &example(),
+        &[
+            ("SELECT ?x { ?x a :A { ?x :r ?y } UNION { ?z a :B } }", "q(?x) :- A(?x), (r(?x, ?y) or B(?z))"),
+            (
+                "SELECT ?x ?y { ?x a :A { ?x :r ?y } UNION { ?x a :B } UNION { ?x :s ?y } }",
+                "q(?x) :- A(?x), B(?x)\nq(?x, ?y) :- A(?x), (r(?x, ?y) or s(?x, ?y))",
+            ),
+            (
+                "SELECT ?x ?y { { ?x a :A } UNION { ?y a :A } { ?x a :B } UNION { ?y a :B } }",
+                "q(?x) :- A(?x), B(?x)\nq(?x, ?y) :- (A(?x), B(?y) or A(?y), B(?x))\nq(?y) :- A(?y), B(?y)",
+            ),
+            (
+                "SELECT ?x ?z { ?x a :A }",
+                "q(?x) :- A(?x)\n1: `?z` does not occur in the pattern, so its column is empty",
+            ),
+        ],
+    );
+    let unions = (0..40).map(|n| format!("{{ ?x{n} a :A }} UNION {{ ?y{n} a :A }}")).join(" ");
+    assert!(reading(&example(), &format!("SELECT * {{ {unions} }}")).ends_with("in too many different ways"));
+}
+
+#[test]
+fn a_negated_set_is_the_union_of_the_other_properties() {
+    let refusal = |name| format!("1: a negated property set that lets `{name}` through is not supported");
+    assert_readings(
+        &example(),
+        &[
+            ("ASK { ?x !(a|:r) ?y }", "q() :- (s | g)(?x, ?y)"),
+            ("ASK { ?x !(^a|^:g|^:s) ?y }", "q() :- r(?y, ?x)"),
+            ("ASK { ?x !:r ?y }", &refusal("rdf:type")),
+        ],
+    );
+    assert_readings(
+        &load("r(a, b), s(a, b), rdfs:label(a, \"A\")"),
+        &[("ASK { ?x !(:r|rdfs:label) ?y }", "q() :- s(?x, ?y)"), ("ASK { ?x !:r ?y }", &refusal("rdfs:label"))],
+    );
+}
+
+#[test]
+fn other_features_are_refused_by_name() {
+    let cases = [
+        ("SELECT * { ?x :r ?y\nFILTER(?y < 3) }", "FILTER"),
+        ("SELECT * { ?x :r ?y\noptional { ?y :r ?z } }", "OPTIONAL"),
+        ("SELECT * { ?x :r ?y\nMINUS { ?y :r ?z } }", "MINUS"),
+        ("SELECT * { ?x :r ?y .\nBIND(1 AS ?z) }", "BIND"),
+        ("SELECT * { ?x :r ?y }\nVALUES ?x { :a }", "VALUES"),
+        ("SELECT * {\nGRAPH ?g { ?x :r ?y } }", "GRAPH"),
+        ("SELECT * {\nSERVICE <http://a.org/> { ?x :r ?y } }", "SERVICE"),
+        ("SELECT *\nFROM <http://a.org/> { ?x :r ?y }", "FROM"),
+        ("SELECT * { ?x :r ?y }\nORDER BY ?x", "ORDER BY"),
+        ("SELECT * { ?x :r ?y }\nLIMIT 1", "LIMIT"),
+        ("\nSELECT * { ?x :r ?y } LIMIT1", "LIMIT or OFFSET"),
+        ("SELECT ?x { ?x :r ?y }\nGROUP BY ?x", "GROUP BY"),
+        ("SELECT\n(COUNT(*) AS ?n) { ?x :r ?y }", "COUNT"),
+        ("SELECT\n(?x AS ?z) { ?x :r ?y }", "expression in SELECT"),
+        ("SELECT * {\nSELECT ?x { ?x :r ?y } }", "subquery"),
+        ("\nCONSTRUCT WHERE { ?x :r ?y }", "CONSTRUCT"),
+        ("\nDESCRIBE :a", "DESCRIBE"),
+        ("\nINSERT DATA { :a :r :b }", "Update"),
+        ("ASK {\n<< :a :r :b >> :s ?y }", "triple term"),
+        ("ASK { ?x\n?p ?y }", "a variable for a property (`?p`)"),
+        ("ASK { ?x a\n?c }", "a variable for a class (`?c`)"),
+        ("ASK { ?x\na/rdfs:subClassOf* :A }", "a class expression, or rdf:type in a path"),
+    ];
+    for (query, feature) in cases {
+        assert_eq!(reading(&example(), query), format!("2: this SPARQL feature is not supported: {feature}"));
+    }
+    assert_readings(
+        &example(),
+        &[
+            (
+                "ASK { ?x\nrdfs:subClassOf :A }",
+                "2: the schema vocabulary `rdfs:subClassOf` is not supported as a property",
+            ),
+            ("ASK { ?x a\nowl:Class }", "2: the schema vocabulary `owl:Class` is not supported as a class"),
+            ("ASK { ?x :r|\na ?y }", "2: `rdf:type` is not supported in a path or as a property"),
+        ],
+    );
+}
+
+#[test]
+fn faults_are_located() {
+    assert_readings(
+        &example(),
+        &[
+            ("ASK {\n?x a :AA }", "q() :- :AA(?x)\n2: the knowledge base has no class `:AA`; the nearest is `A`"),
+            ("ASK\n{ ?x a :A", "2: this `{` is not closed: expected `}`"),
+            ("ASK {\n?x (:r ?y }", "2: expected `)`, found `}`"),
+            ("ASK {\n?x :g 'one }", "2: this string is not closed"),
+            ("ASK {\n?x r ?y }", "2: expected a keyword, a variable or a name, found `r`"),
+            ("ASK {\n?x ex:r ?y }", "2: the prefix `ex:` is not declared: expected `prefix ex: <…>` before it"),
+            ("ASK { ?x :r ?y .\n?y :r }", "2: this is not valid SPARQL, at or just before `}`"),
+            ("ASK {\n?x a 1 }", "2: expected a class, found \"1\"^^<http://www.w3.org/2001/XMLSchema#integer>"),
+        ],
+    );
+}
+
+#[test]
+fn size_and_nesting_are_bounded() {
+    on_big_stack(|| {
+        let mut kb = example();
+        let unions = format!("ASK {{ {} }}", ["{ ?x a :A }"; 10_000].join(" UNION "));
+        let Question::Ask(query) = ask(&mut kb, &unions).unwrap().0 else { panic!() };
+        assert!(matches!(query.body, Pattern::Or(branches) if branches.len() == 10_000));
+
+        let path = |steps| format!("ASK {{ ?x {}:r ?y }}", ":r/".repeat(steps));
+        assert!(ask(&mut kb, &path(MAX_TOKENS / 2 - 3)).is_ok());
+        assert!(reading(&kb, &path(MAX_TOKENS)).contains("at most 100000 tokens"));
+
+        for (before, open, inner, close, after) in
+            [("", "{", "", "}", ""), ("?x", "(", ":r", ")*", "?y"), ("?x :r", "[ :r", "?y", "]", "")]
+        {
+            let nest =
+                |depth| format!("ASK {{ {before} {} {inner} {} {after} }}", open.repeat(depth), close.repeat(depth));
+            assert!(ask(&mut kb, &nest(MAX_NESTING - 1)).is_ok());
+            assert_eq!(reading(&kb, &nest(MAX_NESTING)), format!("1: brackets may nest at most {MAX_NESTING} deep"));
+        }
+    });
+}
+
+#[test]
+fn every_slip_is_read_or_located() {
+    let query = r#"PREFIX é: <http://a.org/> SELECT ?x ?y { ?x a é:A ; !(a|:r)/^<s>* [ :g "\"1"@en, 2.5 ] {?y :r\. _:b} UNION {} }"#;
+    let mut kb = example();
+    ask(&mut kb, query).unwrap();
+    for slip in slips(query, 5000) {
+        if let Err(error) = ask(&mut kb, &slip) {
+            assert_eq!(error.line(), Some(1), "{slip}");
+        }
+    }
+}
