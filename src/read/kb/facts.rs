@@ -59,7 +59,7 @@ impl Lowerer<'_> {
         }
         if !self.kb.names.is(predicate, kind) && self.is_property(predicate) {
             let message = format!("{} is used both as an object and as a data property", self.show(predicate));
-            warnings.push(self.fault(span, message));
+            warnings.push(Diagnostic::new(message).at_origin(self.kb, origin));
         }
         self.admit_property(predicate, span, kind)?;
 

@@ -1,6 +1,7 @@
 //! Warnings about the names of a query that the knowledge base lacks, each with the nearest name that it has.
 
 use indexmap::IndexMap;
+use itertools::Itertools;
 
 use super::lexicon::{kinds, text};
 use super::spelling::local_name;
@@ -10,8 +11,8 @@ use crate::logic::{Kind, KnowledgeBase, Name, Term};
 use crate::read::Source;
 use crate::write::kb::name as short;
 
-/// Each search for a nearest name may compare with millions, so only this many of a query's individuals get one.
-const MAX_INDIVIDUAL_SEARCHES: usize = 8;
+/// Each search for a nearest name may compare with millions, so the names past this many share one warning.
+const MAX_SEARCHES: usize = 16;
 
 /// Each missing name, and where it is first used.
 pub type Missing = IndexMap<(Name, Wanted), Span>;
@@ -47,22 +48,20 @@ pub fn warnings(source: &Source, kb: &KnowledgeBase, missing: &Missing) -> Vec<D
         return Vec::new();
     }
     let names = &kb.names;
-    let mut searches: Vec<_> = missing.keys().map(|&(name, _)| Nearest::to(local_name(text(names, name)))).collect();
-    let searches_for = |wanted| (0..missing.len()).filter(move |&at| missing.keys()[at].1 == wanted);
-    let by_wanted: [Vec<usize>; 3] = [
-        searches_for(Wanted::Class).collect(),
-        searches_for(Wanted::Property).collect(),
-        searches_for(Wanted::Individual).take(MAX_INDIVIDUAL_SEARCHES).collect(),
-    ];
+    let searched = missing.keys().take(MAX_SEARCHES);
+    let mut searches: Vec<_> =
+        searched.map(|&(name, wanted)| (wanted, Nearest::to(local_name(text(names, name))))).collect();
     for name in names.iter() {
-        for &at in kinds(names, name).filter_map(Wanted::of).flat_map(|wanted| &by_wanted[wanted as usize]) {
-            if let Term::Iri(iri) = names.term(name) {
-                searches[at].offer(local_name(iri), name);
+        for found in kinds(names, name).filter_map(Wanted::of) {
+            for (_, search) in searches.iter_mut().filter(|(wanted, _)| *wanted == found) {
+                if let Term::Iri(iri) = names.term(name) {
+                    search.offer(local_name(iri), name);
+                }
             }
         }
     }
 
-    let warning = |((&(name, wanted), span), search): ((_, &Span), Nearest<_>)| {
+    let warning = |((&(name, wanted), span), (_, search)): ((_, &Span), (_, Nearest<_>))| {
         let mut message = format!("the knowledge base has no {} `{}`", Wanted::noun(wanted), short(kb, name));
         if let Some(nearest) = search.found() {
             let iri = text(names, nearest);
@@ -76,7 +75,11 @@ pub fn warnings(source: &Source, kb: &KnowledgeBase, missing: &Missing) -> Vec<D
             None => warning,
         }
     };
-    missing.iter().zip(searches).map(warning).collect()
+    let rest = missing.get_index(MAX_SEARCHES).map(|(_, span)| {
+        let mut rest = missing.keys().skip(MAX_SEARCHES).map(|&(name, _)| short(kb, name));
+        source.fault(span.range(), format!("the knowledge base also lacks `{}`", rest.join("`, `")))
+    });
+    missing.iter().zip(searches).map(warning).chain(rest).collect()
 }
 
 /// The search for the text that is fewest edits away, whatever its case.

@@ -455,13 +455,13 @@ pub fn quote(text: &str) -> String {
 }
 
 /// Whether `word` is a keyword that may follow a whole concept.
-pub fn ends_concept(word: &str) -> bool {
+fn ends_concept(word: &str) -> bool {
     matches!(word, "and" | "or" | "HasKey") || relation(word).is_some()
 }
 
 /// Whether `word` is a keyword that may follow a name.
-fn continues(word: &str) -> bool {
-    ends_concept(word) || matches!(word, "some" | "only")
+pub fn continues(word: &str) -> bool {
+    ends_concept(word) || matches!(word, "some" | "only" | "value")
 }
 
 fn relation(keyword: &str) -> Option<Relation> {

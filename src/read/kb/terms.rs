@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::lexer::{Token, is_reserved, unescape};
-use super::parser::{Parsed, Parser};
+use super::parser::{Parsed, Parser, continues};
 use super::spelling::{COMPARATORS, FACETS};
 use super::syntax::{Expr, Node, Reference, Span, Summand};
 use crate::logic::vocabulary::{RDF_LANG_STRING, XSD, XSD_STRING};
@@ -11,7 +11,11 @@ use crate::logic::{Facet, Literal, MAX_COUNT, Term};
 
 impl<'a> Parser<'a> {
     pub fn at_prefix(&self) -> bool {
-        self.lexer.keyword().eq_ignore_ascii_case("prefix") && self.lexer.following().token == Token::Prefixed
+        self.lexer.keyword().eq_ignore_ascii_case("prefix") && {
+            let name = self.lexer.following();
+            let lacks_colon = || !continues(name.text()) && name.following().token == Token::Iri;
+            name.token == Token::Prefixed || name.token == Token::Word && lacks_colon()
+        }
     }
 
     /// `prefix ex: <…>`

@@ -9,6 +9,7 @@ mod parts;
 mod tests;
 mod translate;
 
+use itertools::Itertools;
 use spargebra::algebra::GraphPattern;
 use spargebra::term::Variable;
 
@@ -25,8 +26,8 @@ pub use self::outline::is_sparql;
 pub fn read(source: &Source, kb: &mut KnowledgeBase) -> Result<(Question, Vec<Diagnostic>), Diagnostic> {
     let outline = Outline::of(source)?;
     let namespaces = Namespaces::new(kb, &outline);
-    let parsed = namespaces.parser().parse_query(&source.text);
-    let parsed = parsed.map_err(|error| outline.explain(&error.to_string(), &namespaces.prefixes))?;
+    let parse = |text: &str| namespaces.parser().parse_query(text).map_err(|error| error.to_string());
+    let parsed = parse(&source.text).map_err(|_| outline.explain(&namespaces.prefixes, |text| parse(text).err()))?;
     let (pattern, is_ask) = match &parsed {
         spargebra::Query::Select { pattern, dataset: None, .. } => (pattern, false),
         spargebra::Query::Ask { pattern, dataset: None, .. } => (pattern, true),
@@ -45,11 +46,10 @@ pub fn read(source: &Source, kb: &mut KnowledgeBase) -> Result<(Question, Vec<Di
     // For `SELECT *` spargebra sorts the variables, but a reader expects them as they were written.
     let mut columns: Vec<_> = selected.iter().map(|variable| variable.as_str().to_owned()).collect();
     columns.sort_by_key(|column| outline.variable(column).range().start);
-    for column in &columns {
-        if body.variable(column).is_none() {
-            let message = format!("`?{column}` does not occur in the pattern, so its column is empty");
-            body.warnings.push(outline.fault(outline.variable(column), message));
-        }
+    let absent: Vec<_> = columns.iter().filter(|column| body.variable(column).is_none()).collect();
+    if let Some(first) = absent.first() {
+        let message = format!("a column stays empty: the pattern has no `?{}`", absent.iter().join("` and no `?"));
+        body.warnings.push(outline.fault(outline.variable(first), message));
     }
     let answer: Vec<_> = columns.iter().filter_map(|column| body.variable(column)).collect();
     let parts = parts::split(body.pattern, &answer, &body.variables).ok_or_else(|| {

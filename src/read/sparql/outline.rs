@@ -137,22 +137,35 @@ impl<'a> Outline<'a> {
         })
     }
 
-    /// Locates what spargebra reports as `error at LINE:COLUMN: expected …`, or a likelier cause of it.
-    pub fn explain(&self, error: &str, prefixes: &Prefixes) -> Diagnostic {
+    /// Why the query does not parse. `error` gives spargebra's message for a text.
+    pub fn explain(&self, prefixes: &Prefixes, error: impl FnOnce(&str) -> Option<String>) -> Diagnostic {
         if let Some(fault) = self.tokens.iter().find_map(|token| self.misspelling(token, prefixes)) {
             return fault;
         }
-        let located = || {
-            let (line, column, expected) = error.strip_prefix("error at ")?.splitn(3, ':').collect_tuple()?;
-            let text = &self.source.text;
-            let start: usize = text.split_inclusive('\n').take(line.parse::<usize>().ok()? - 1).map(str::len).sum();
-            let before: usize = text[start..].chars().take(column.parse::<usize>().ok()? - 1).map(char::len_utf8).sum();
-            Some((start + before, expected.trim()))
+        let selected = self.tokens.iter().take_while(|token| token.text != "{");
+        if let Some(twice) =
+            selected.filter(|token| token.class == Class::Variable).duplicates_by(|v| &v.text[1..]).next()
+        {
+            return self.fault(twice.span, format!("`{}` is selected twice", twice.text));
+        }
+        let span = self.offending_word(error).unwrap_or_else(|| self.form());
+        let word = &self.source.text[span.range()];
+        let expected = match word {
+            _ if word.starts_with("_:") => "the label of a blank node may stand in one group only",
+            _ => "expected the form `SELECT ?x ?y WHERE { subject path object . subject path object }`",
         };
-        let (offset, expected) = located().unwrap_or((0, error));
-        let token = self.tokens.iter().find(|token| token.span.range().end > offset).or(self.tokens.last());
-        let (span, text) = token.map_or((Span::default(), ""), |token| (token.span, token.text));
-        self.fault(span, format!("this is not valid SPARQL, at or just before {}", quote(text))).note(expected)
+        self.fault(span, format!("{} cannot stand here in SPARQL", quote(word))).note(expected)
+    }
+
+    /// spargebra reports a fault up to a keyword's length too late, and expects the longest keyword that it tried.
+    /// So the query is parsed again with each word on a wide line of its own, and the line tells the word.
+    fn offending_word(&self, error: impl FnOnce(&str) -> Option<String>) -> Option<Span> {
+        let spans = self.tokens.iter().map(|token| token.span);
+        let words: Vec<_> = spans.coalesce(|a, b| if a.touches(b) { Ok(a.to(b)) } else { Err((a, b)) }).collect();
+        let line = |word: &Span| self.source.text[word.range()].replace('\n', " ") + &" ".repeat(16);
+        let error = error(&words.iter().map(line).join("\n"))?;
+        let line: usize = error.strip_prefix("error at ")?.split_once(':')?.0.parse().ok()?;
+        words.get(line.checked_sub(1)?).copied()
     }
 
     fn misspelling(&self, token: &Token, prefixes: &Prefixes) -> Option<Diagnostic> {

@@ -76,10 +76,7 @@ fn branches_that_bind_different_columns_are_parts() {
                 "SELECT ?x ?y { { ?x a :A } UNION { ?y a :A } { ?x a :B } UNION { ?y a :B } }",
                 "q(?x) :- A(?x), B(?x)\nq(?x, ?y) :- (A(?x), B(?y) or A(?y), B(?x))\nq(?y) :- A(?y), B(?y)",
             ),
-            (
-                "SELECT ?x ?z { ?x a :A }",
-                "q(?x) :- A(?x)\n1: `?z` does not occur in the pattern, so its column is empty",
-            ),
+            ("SELECT ?x ?z { ?x a :A }", "q(?x) :- A(?x)\n1: a column stays empty: the pattern has no `?z`"),
         ],
     );
     let unions = (0..40).map(|n| format!("{{ ?x{n} a :A }} UNION {{ ?y{n} a :A }}")).join(" ");
@@ -156,7 +153,12 @@ fn faults_are_located() {
             ("ASK {\n?x :g 'one }", "2: this string is not closed"),
             ("ASK {\n?x r ?y }", "2: expected a keyword, a variable or a name, found `r`"),
             ("ASK {\n?x ex:r ?y }", "2: the prefix `ex:` is not declared: expected `prefix ex: <…>` before it"),
-            ("ASK { ?x :r ?y .\n?y :r }", "2: this is not valid SPARQL, at or just before `}`"),
+            ("ASK { ?x :r ?y .\n?y :r }", "2: `}` cannot stand here in SPARQL"),
+            ("ASK { ?x :r ?y\n?z\n:r ?y }", "2: `?z` cannot stand here in SPARQL"),
+            ("SELECT ?x,\n?y { ?x :r ?y }", "1: `?x,` cannot stand here in SPARQL"),
+            ("SELECT ?x\n?x { ?x :r ?y }", "2: `?x` is selected twice"),
+            ("ASK { { _:a :r ?y } UNION {\n_:a :r ?z } }", "2: `_:a` cannot stand here in SPARQL"),
+            ("PREFIX ex <http://a.org/>\nASK {}", "1: expected a prefix such as `ex:`, found `ex`"),
             ("ASK {\n?x a 1 }", "2: expected a class, found \"1\"^^<http://www.w3.org/2001/XMLSchema#integer>"),
         ],
     );

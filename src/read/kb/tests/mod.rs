@@ -98,3 +98,16 @@ pub fn slips(text: &str, count: usize) -> impl Iterator<Item = String> {
         slip.into_iter().collect()
     })
 }
+
+#[test]
+fn the_examples_of_the_manual_read() {
+    let examples = |language| {
+        let blocks = include_str!("../../../../docs/language.md").split("```");
+        blocks.filter_map(|block| block.strip_prefix(language)).collect_vec()
+    };
+    let (mut kb, queries) = (load(&examples("kb\n").concat()), examples("query\n"));
+    assert!(!queries.is_empty());
+    for query in queries {
+        assert_eq!(ask(&mut kb, query).map(|(_, warnings)| warnings), Ok(Vec::new()), "{query}");
+    }
+}

@@ -63,6 +63,14 @@ fn a_missing_name_gets_the_nearest_and_is_not_declared() {
 }
 
 #[test]
+fn many_missing_names_are_all_told() {
+    let rule = format!("q() :- {}", (0..18).map(|n| format!("A{n}(?x)")).join(", "));
+    let reading = reading(&load(FAMILY), &rule);
+    assert_eq!(reading.matches("has no class").count(), 16);
+    assert!(reading.ends_with("the knowledge base also lacks `A16`, `A17`"));
+}
+
+#[test]
 fn a_name_in_the_wrong_namespace_is_shown_in_full() {
     let kb = load("<http://a.org/Deity>(zeus)");
     assert_eq!(
