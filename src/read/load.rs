@@ -8,7 +8,7 @@ use super::decode::Text;
 use super::imports::{Imports, file_iri};
 use super::sniff::{Syntax, sniff};
 use super::structure::Result;
-use super::{Header, Source, functional, manchester, owl_xml, rdf};
+use super::{Header, Source, functional, manchester, obo, owl_xml, rdf};
 use crate::diagnostic::Diagnostic;
 use crate::logic::KnowledgeBase;
 
@@ -58,6 +58,8 @@ pub fn load(inputs: &[Input], options: &LoadOptions) -> Result<(KnowledgeBase, V
 #[derive(Default)]
 struct Loader {
     kb: KnowledgeBase,
+    obo: Vec<Source>,
+    relations: obo::Relations,
     manchester: Vec<Source>,
     triples: rdf::Triples,
     kb_text: Vec<Source>,
@@ -81,6 +83,7 @@ impl Loader {
             Syntax::OwlXml => owl_xml::read(&whole(text)?, kb)?,
             Syntax::Functional => functional::read(&whole(text)?, kb)?,
             Syntax::Manchester => manchester::survey(self.manchester.push_mut(whole(text)?), kb)?,
+            Syntax::Obo => obo::survey(self.obo.push_mut(whole(text)?), kb, &mut self.relations)?,
             Syntax::Kb => {
                 self.kb_text.push(whole(text)?);
                 Header::default()
@@ -92,9 +95,14 @@ impl Loader {
     }
 
     fn finish(self, strict: bool) -> Result<(KnowledgeBase, Vec<Diagnostic>)> {
-        let Self { mut kb, manchester, triples, kb_text, mut skipped, mut warnings } = self;
-        let mut headers: Vec<Header> =
-            manchester.iter().map(|source| manchester::read(source, &mut kb)).try_collect()?;
+        let Self { mut kb, obo, relations, manchester, triples, kb_text, mut skipped, mut warnings } = self;
+        let mut headers = Vec::new();
+        for source in obo {
+            headers.push(obo::read(&source, &mut kb, &relations)?);
+        }
+        for source in manchester {
+            headers.push(manchester::read(&source, &mut kb)?);
+        }
         headers.push(rdf::map(triples, &mut kb)?);
         for header in headers {
             skipped.extend(header.skipped);

@@ -7,6 +7,7 @@ mod imports;
 pub mod kb;
 mod load;
 mod manchester;
+mod obo;
 mod owl_xml;
 mod question;
 mod rdf;

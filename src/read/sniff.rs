@@ -19,6 +19,7 @@ pub enum Syntax {
     OwlXml,
     Functional,
     Manchester,
+    Obo,
     Kb,
 }
 
@@ -32,6 +33,7 @@ impl Syntax {
             "owx" => Some(Self::OwlXml),
             "ofn" | "fss" => Some(Self::Functional),
             "omn" => Some(Self::Manchester),
+            "obo" => Some(Self::Obo),
             "kb" => Some(Self::Kb),
             _ => None,
         }
@@ -47,7 +49,7 @@ pub fn sniff(text: &mut Text<'_>) -> Result<Syntax, Diagnostic> {
     judge(skip_comments(text.ahead()), ending).map_err(|format| {
         Diagnostic::new(format!("the file is {format}, which cannot be read"))
             .on_line(text.name(), 0)
-            .note("expected RDF/XML, Turtle, N-Triples, N-Quads, TriG, OWL/XML, functional, Manchester or `.kb` text")
+            .note("expected RDF/XML, Turtle, N-Triples, N-Quads, TriG, OWL/XML, functional, Manchester, OBO or `.kb`")
     })
 }
 
@@ -72,10 +74,12 @@ fn judge(content: &str, ending: Option<Syntax>) -> Result<Syntax, &'static str> 
         let meant = ending.filter(|&syntax| syntax == Syntax::OwlXml).unwrap_or(Syntax::RdfXml);
         return xml_syntax(content).unwrap_or(Ok(meant));
     }
+    if is_obo(content) {
+        return Ok(Syntax::Obo);
+    }
     let tokens = tokens(&content[..content.floor_char_boundary(SAMPLE)]);
     let opening: Vec<Token> = tokens.iter().copied().filter(|&token| token != Mark('\n')).take(5).collect();
     match opening[..] {
-        [Term("format-version:"), ..] | [Mark('['), Word("Term" | "Typedef"), Mark(']'), Term("id:"), ..] => Err("OBO"),
         [Mark('{'), Token::Text, Term(colon), ..] | [Mark('['), Mark('{'), Token::Text, Term(colon), ..]
             if colon.starts_with(':') =>
         {
@@ -99,6 +103,18 @@ fn is_xml(content: &str) -> bool {
         !name.contains('/') && rest.split_once('=').is_some_and(|(_, value)| value.trim().starts_with(['"', '\'']))
     });
     has_attribute || tag.starts_with(['?', '!']) || matches!(tag.trim_end(), "rdf:RDF" | "Ontology" | "html")
+}
+
+/// Whether `content` opens with a frame of OBO, or with a clause of its header.
+fn is_obo(content: &str) -> bool {
+    let is_frame = |line: &str| matches!(line.trim_end(), "[Term]" | "[Typedef]" | "[Instance]");
+    let mut lines = content.lines().filter(|line| !line.trim().is_empty() && !line.starts_with('!'));
+    let Some(first) = lines.next() else { return false };
+    match first.split_once(':') {
+        Some(("format-version" | "data-version" | "ontology", _)) => true,
+        Some((tag, _)) => tag.chars().all(|c| c.is_ascii_lowercase() || "-_".contains(c)) && lines.any(is_frame),
+        None => is_frame(first),
+    }
 }
 
 /// What the root element tells, if one is reached.
@@ -130,6 +146,7 @@ fn elect(tokens: &[Token<'_>], ending: Option<Syntax>) -> Syntax {
     match ending {
         Some(Syntax::OwlXml) if count(Syntax::RdfXml) > 0 => Syntax::OwlXml,
         Some(ending) if count(ending) > 0 => ending,
+        Some(Syntax::Obo) if count(Syntax::Turtle) == 0 => Syntax::Obo,
         Some(Syntax::Turtle) if votes.is_empty() => Syntax::Turtle,
         _ => votes.iter().copied().max_by_key(|&syntax| count(syntax)).unwrap_or(Syntax::Kb),
     }
@@ -244,6 +261,9 @@ mod tests {
             (Functional, "Ontology(<http://e/>\nDeclaration(Class(<http://e/A>)))"),
             (Manchester, "Prefix: : <http://e/>\nClass: A"),
             (Manchester, "Ontology: <http://e/>"),
+            (Obo, "format-version: 1.2"),
+            (Obo, "! made by a script\nremark: none\n\n[Term]\nid: X:1"),
+            (Obo, "[Typedef]\nid: part_of"),
         ];
         for (syntax, text) in samples {
             for name in ["a", "a.owl", "a.kb", "a.ttl", "a.ofn", "a.omn.gz"] {
@@ -278,7 +298,7 @@ mod tests {
 
     #[test]
     fn other_formats_are_named() {
-        for (format, text) in [("JSON", "{\"@id\": 1}"), ("OBO", "format-version: 1.2"), ("HTML", "<html></html>")] {
+        for (format, text) in [("JSON", "{\"@id\": 1}"), ("HTML", "<html></html>")] {
             assert!(sniffed("a.owl", text).unwrap_err().message().contains(format));
         }
     }

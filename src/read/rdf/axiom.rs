@@ -224,7 +224,8 @@ impl Mapper<'_> {
     }
 
     fn chain(&mut self, triple: Triple) -> Done {
-        let steps = self.roles(&self.list(triple)?, Sort::Object, triple.origin)?;
+        let steps = self.list(triple)?;
+        let steps = self.roles(&steps, Sort::Object, triple.origin)?;
         self.note_few_operands(steps.len(), triple);
         let chain = match steps[..] {
             [] => return Err(self.fault(triple.origin, "expected a property in `owl:propertyChainAxiom`")),

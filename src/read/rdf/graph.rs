@@ -7,8 +7,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::document::Triple;
-use super::word::{Constant, Word, Words};
-use crate::logic::{Name, Names};
+use super::word::{Constant, Type, Word, Words};
+use crate::logic::{FileId, Name, Names};
 
 pub struct Graph {
     pub triples: Vec<Triple>,
@@ -17,6 +17,7 @@ pub struct Graph {
     parts: FxHashMap<Name, SmallVec<[u32; 4]>>,
     /// The cells of the lists that belong to OWL's or SWRL's syntax.
     syntax_cells: FixedBitSet,
+    ontology_files: FxHashSet<FileId>,
 }
 
 /// A triple that describes its subject together with others.
@@ -31,7 +32,10 @@ pub struct Part {
 impl Graph {
     pub fn new(triples: Vec<Triple>, names: &Names) -> Self {
         let syntax_cells = FixedBitSet::with_capacity(names.len());
-        let mut graph = Self { triples, words: Words::find(names), parts: FxHashMap::default(), syntax_cells };
+        let words = Words::find(names);
+        let ontologies = triples.iter().filter(|&&triple| words.of(triple) == Word::Is(Type::Ontology));
+        let ontology_files = ontologies.map(|triple| triple.origin.file).collect();
+        let mut graph = Self { triples, words, parts: FxHashMap::default(), syntax_cells, ontology_files };
         graph.index_from(0);
         let stated = graph.triples.len();
         graph.triples.extend(graph.only_reified());
@@ -57,12 +61,17 @@ impl Graph {
         self.parts(node).find(|part| part.word == word).map(|part| part.triple.object)
     }
 
+    /// Whether the file calls itself an ontology, and so is expected to declare its names.
+    pub fn is_ontology(&self, file: FileId) -> bool {
+        self.ontology_files.contains(&file)
+    }
+
     pub fn is_syntax_cell(&self, node: Name) -> bool {
         self.syntax_cells[node.index()]
     }
 
-    /// The items of a list, or what is wrong with it.
-    pub fn list(&self, head: Name) -> Result<Vec<Name>, &'static str> {
+    /// The items of a list and the node in which it ends, or what is wrong with it.
+    pub fn list(&self, head: Name) -> Result<(Vec<Name>, Name), &'static str> {
         let (mut items, mut seen, mut cell) = (Vec::new(), FxHashSet::default(), head);
         while self.words.constant(cell) != Some(Constant::Nil) {
             if !seen.insert(cell) {
@@ -78,12 +87,12 @@ impl Graph {
                     cell = rest;
                 }
                 (None, None) if cell == head => return Err("it is no list"),
-                (None, None) => return Err("it does not end in `rdf:nil`"),
+                (None, None) => break,
                 (None, _) => return Err("a cell has no `rdf:first`"),
                 (_, None) => return Err("a cell has no `rdf:rest`"),
             }
         }
-        Ok(items)
+        Ok((items, cell))
     }
 
     /// The triple that `node` annotates.

@@ -105,10 +105,13 @@ impl Kinds {
             [Kind::Class, Kind::Datatype, Kind::ObjectProperty, Kind::DataProperty, Kind::AnnotationProperty];
         let declared_elsewhere = names.iter().filter(|&name| SCHEMA.iter().any(|&kind| names.is(name, kind)));
         self.schema.extend(declared_elsewhere.map(Name::index));
-        for (word, Triple { subject, .. }) in graph.iter() {
+        for (word, Triple { subject, origin, .. }) in graph.iter() {
             match word {
-                Word::Is(Type::PlainClass) => graph.words.declare(subject, Kind::Class, names),
-                // RDFS knows no annotations, so only OWL's declarations make a name part of the schema.
+                // RDFS knows no annotations: outside an ontology, what it says of a class or a property is data.
+                Word::Is(Type::PlainClass) if !graph.is_ontology(origin.file) => {
+                    graph.words.declare(subject, Kind::Class, names);
+                }
+                Word::Is(Type::PlainProperty) if graph.is_ontology(origin.file) => self.schema.insert(subject.index()),
                 _ if let Some(kind) = word.declares() => {
                     self.schema.insert(subject.index());
                     graph.words.declare(subject, kind, names);
@@ -134,7 +137,7 @@ impl Kinds {
         let Self { properties, schema, ontologies, axioms } = self;
         let mut uses = Uses { properties, graph, names };
         let mut related = Vec::new();
-        let list = |head| graph.list(head).unwrap_or_default();
+        let list = |head| graph.list(head).map(|(items, _)| items).unwrap_or_default();
         for (word, Triple { subject, predicate, object, .. }) in graph.iter() {
             match word {
                 Word::First | Word::Rest if graph.is_syntax_cell(subject) => {}

@@ -11,17 +11,16 @@ use super::document::Triple;
 use super::expression::Nesting;
 use super::graph::{Graph, Part};
 use super::kinds::Kinds;
-use super::word::{Type, Word, is_built_in_datatype, is_for_data, is_reserved};
+use super::word::{Constant, Word, is_built_in_datatype, is_for_data, is_reserved};
 use crate::diagnostic::Diagnostic;
 use crate::logic::vocabulary::STANDARD_PREFIXES;
-use crate::logic::{FileId, Kind, KnowledgeBase, Name, Origin, Term};
+use crate::logic::{Kind, KnowledgeBase, Name, Origin, Term};
 use crate::read::Header;
 
 /// Adds the meaning of `triples` to `kb`, under the declarations that both hold. The header has only messages.
 pub fn map(triples: Triples, kb: &mut KnowledgeBase) -> Result<Header, Diagnostic> {
     let graph = Graph::new(triples.0, &kb.names);
     let kinds = Kinds::infer(&graph, &mut kb.names);
-    let ontologies = graph.iter().filter(|&(word, _)| word == Word::Is(Type::Ontology));
     let earlier = kb.statements.len();
     let mut mapper = Mapper {
         graph: &graph,
@@ -29,7 +28,6 @@ pub fn map(triples: Triples, kb: &mut KnowledgeBase) -> Result<Header, Diagnosti
         kb,
         nesting: Nesting::default(),
         used: FixedBitSet::with_capacity(graph.triples.len()),
-        ontology_files: ontologies.map(|(_, triple)| triple.origin.file).collect(),
         lapses: BTreeMap::new(),
         skipped: Vec::new(),
     };
@@ -67,8 +65,6 @@ pub struct Mapper<'a> {
     pub nesting: Nesting,
     /// The places of the parts that went into an axiom.
     used: FixedBitSet,
-    /// Only a file that calls itself an ontology is expected to declare its names.
-    ontology_files: FxHashSet<FileId>,
     /// The first of each kind, and how many there are.
     lapses: BTreeMap<Lapse, (String, Origin, usize)>,
     skipped: Vec<Diagnostic>,
@@ -101,7 +97,7 @@ impl Mapper<'_> {
             (Lapse::Punning, "is another kind of property, and is also read as")
         } else if is_reserved(iri) {
             (Lapse::Reserved, "has no built-in meaning here, and is read as")
-        } else if self.ontology_files.contains(&origin.file) {
+        } else if self.graph.is_ontology(origin.file) {
             (Lapse::Undeclared, "is not declared, and is read as")
         } else {
             return;
@@ -149,10 +145,19 @@ impl Mapper<'_> {
     }
 
     /// The items of the list that is the object of `triple`.
-    pub fn list(&self, triple: Triple) -> Result<Vec<Name>, Diagnostic> {
-        self.graph.list(triple.object).map_err(|problem| {
-            self.fault(triple.origin, format!("expected a list after {}, but {problem}", self.show(triple.predicate)))
-        })
+    pub fn list(&mut self, triple: Triple) -> Result<Vec<Name>, Diagnostic> {
+        let problem = match self.graph.list(triple.object) {
+            Ok((items, end)) if self.graph.words.constant(end) == Some(Constant::Nil) => return Ok(items),
+            // Any other name might be a cell that is missing, but a reserved one can only be a slip for `rdf:nil`.
+            Ok((items, end)) if matches!(self.kb.names.term(end), Term::Iri(iri) if is_reserved(iri)) => {
+                let describe = |mapper: &Self| format!("{} ends a list, and is read as `rdf:nil`", mapper.show(end));
+                self.lapse(Lapse::Expression, triple.origin, describe);
+                return Ok(items);
+            }
+            Ok(_) => "it does not end in `rdf:nil`",
+            Err(problem) => problem,
+        };
+        Err(self.fault(triple.origin, format!("expected a list after {}, but {problem}", self.show(triple.predicate))))
     }
 
     pub fn fault(&self, origin: Origin, message: impl Into<String>) -> Diagnostic {
