@@ -270,3 +270,100 @@ fn file_name(path: &Path) -> String {
 fn stem(name: &str) -> &str {
     name.split('.').next().unwrap_or_default()
 }
+
+#[cfg(test)]
+mod tests {
+    use tempfile::TempDir;
+
+    use super::*;
+    use crate::read::testing::{clean, content, error, loaded, text};
+    use crate::read::{LoadOptions, load};
+
+    /// An ontology that says that `individual` is an `A`.
+    fn ontology(iri: &str, import: &str, individual: &str) -> String {
+        let import = if import.is_empty() { String::new() } else { format!("Import(<{import}>)") };
+        format!("Ontology(<{iri}>\n{import} ClassAssertion(<http://e.test/A> <http://e.test/{individual}>))")
+    }
+
+    /// A folder with `files`, and in it a file that imports `iri`.
+    fn importer(iri: &str, files: &[(&str, String)]) -> (TempDir, [Input; 1]) {
+        let folder = TempDir::new().unwrap();
+        fs::create_dir(folder.path().join("sub dir")).unwrap();
+        for (name, text) in files.iter().chain([&("main.owl", ontology("http://e.test/main", iri, "a"))]) {
+            fs::write(folder.path().join(name), text).unwrap();
+        }
+        let input = Input::File(folder.path().join("main.owl"));
+        (folder, [input])
+    }
+
+    #[test]
+    fn among_the_inputs_in_either_order() {
+        let one = text("1", &ontology("http://e.test/1", "https://e.test/2#", "a"));
+        let two = text("2", &ontology("http://e.test/2", "http://www.w3.org/2002/07/owl", "b"));
+        assert_eq!(clean(&[one.clone(), two.clone()]), ["A(a)", "A(b)"]);
+        assert_eq!(clean(&[two, one]), ["A(a)", "A(b)"]);
+    }
+
+    #[test]
+    fn in_the_folder_by_iri_and_in_a_circle() {
+        let files = [
+            ("broken.ttl", "<two".to_owned()),
+            ("two.ofn", ontology("http://e.test/another/two", "", "wrong")),
+            ("x.owl", ontology("http://e.test/two", "http://purl.obolibrary.org/obo/three.owl", "b")),
+            ("y.obo", "ontology: three\nimport: http://e.test/main\n[Term]\nid: http://e.test/A\nis_a: X:1".to_owned()),
+        ];
+        let (_folder, inputs) = importer("http://e.test/two", &files);
+        assert_eq!(clean(&inputs), ["A SubClassOf obo:X_1", "A(a)", "A(b)"]);
+    }
+
+    #[test]
+    fn through_a_catalog() {
+        let entries = [
+            "<uri name='http://e.test/v/x.owl' uri='gone.owl'/><uri name='http://e.test/v/x.owl' uri='sub%20dir/x.owl'/>",
+            "<group xml:base='sub%20dir/'><uri name='http://e.test/v/x.owl' uri='x.owl'/></group>",
+            "<rewriteURI uriStartString='http://e.test/v/' rewritePrefix='sub%20dir/'/>",
+        ];
+        for entry in entries {
+            let files =
+                [(CATALOG, format!("<catalog>{entry}</catalog>")), ("sub dir/x.owl", ontology("urn:x", "", "b"))];
+            let (_folder, inputs) = importer("http://e.test/v/x.owl", &files);
+            assert_eq!(clean(&inputs), ["A(a)", "A(b)"]);
+        }
+    }
+
+    #[test]
+    fn by_path_but_not_from_text() {
+        let (folder, inputs) = importer("sub%20dir/x.owl", &[("sub dir/x.owl", ontology("urn:x", "", "b"))]);
+        assert_eq!(clean(&inputs), ["A(a)", "A(b)"]);
+        let iri = file_iri(&Input::File(folder.path().join("sub dir/x.owl")));
+        let (_elsewhere, inputs) = importer(&iri, &[]);
+        assert_eq!(clean(&inputs), ["A(a)", "A(b)"]);
+        assert!(error(&[text("a", &ontology("urn:a", &iri, "a"))]).contains("is not found"));
+    }
+
+    #[test]
+    fn a_guess_comes_with_a_warning() {
+        let (_folder, inputs) = importer("http://e.test/x.owl", &[("x.owl", ontology("urn:x", "", "b"))]);
+        let (content, warning) = loaded(&inputs);
+        assert!(content == ["A(a)", "A(b)"] && warning.ends_with("though only the name matches"));
+
+        let rivals = [("1.owl", ontology("urn:x", "", "b")), ("2.owl", ontology("urn:x", "", "c"))];
+        let (_folder, inputs) = importer("urn:x", &rivals);
+        let (content, warning) = loaded(&inputs);
+        assert!(content == ["A(a)", "A(b)"] && warning.contains("1.owl, and not from"));
+    }
+
+    #[test]
+    fn a_missing_import_is_an_error_unless_ignored() {
+        let (_folder, inputs) = importer("http://e.test/else/main.owl", &[]);
+        assert!(error(&inputs).contains("main.owl:2: the import <http://e.test/else/main.owl> is not found"));
+        let (kb, warnings) = load(&inputs, &LoadOptions { ignore_imports: true, strict: true }).unwrap();
+        assert_eq!((content(&kb), warnings.len()), (vec!["A(a)".to_owned()], 1));
+    }
+
+    #[test]
+    fn a_file_is_read_once() {
+        let (folder, [input]) = importer("", &[]);
+        assert_eq!(clean(&[input, Input::File(folder.path().join("sub dir/../main.owl"))]), ["A(a)"]);
+    }
+}

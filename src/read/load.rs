@@ -130,3 +130,31 @@ fn summary(skipped: Vec<Diagnostic>) -> Option<Diagnostic> {
         more => summary.note(format!("and {more} more")),
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::read::testing::{clean, loaded, text};
+
+    const TURTLE: &str = "@prefix : <http://e.test/> . :age a <http://www.w3.org/2002/07/owl#DatatypeProperty> .";
+
+    #[test]
+    fn kb_text_uses_the_names_of_later_files() {
+        let inputs = [text("1", "Person(ann)"), text("2", "<http://e.test/bob> a <http://e.test/Person> .")];
+        assert_eq!(clean(&inputs), ["Person(ann)", "Person(bob)"]);
+    }
+
+    #[test]
+    fn manchester_syntax_uses_the_declarations_of_later_files() {
+        let user = text("1", "Prefix: : <http://e.test/> Class: A SubClassOf: age min 1");
+        for later in [TURTLE, "Prefix: : <http://e.test/> DataProperty: age"] {
+            assert_eq!(clean(&[user.clone(), text("2", later)]), ["A SubClassOf age min 1 rdfs:Literal"]);
+        }
+    }
+
+    #[test]
+    fn all_that_is_skipped_makes_one_short_warning() {
+        let (_, warning) = loaded(&[text("a", &"<a> a 'A' .\n".repeat(50))]);
+        assert_eq!(warning.lines().count(), 5);
+        assert!(warning.contains("a:3: ") && warning.contains("and 47 more"));
+    }
+}

@@ -15,6 +15,8 @@ mod sniff;
 mod source;
 mod sparql;
 mod structure;
+#[cfg(test)]
+mod testing;
 mod xml;
 
 pub use decode::Text;

@@ -14,6 +14,8 @@ mod graph;
 mod kinds;
 mod mapper;
 mod rdf_xml;
+#[cfg(test)]
+mod tests;
 mod turtle;
 mod word;
 
