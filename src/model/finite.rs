@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::matching::{self, Structure};
 use super::relation::{Relation, Set, set_of};
-use super::{Answers, check_naming, denotation, require, uninterpreted};
+use super::{Answers, check_naming, denotation, require_fact, require_statements, uninterpreted};
 use crate::logic::{
     Axiom, Characteristic, Concept, ConceptNode, DataRange, DataRangeNode, KnowledgeBase, Name, Query, Role, RoleNode,
 };
@@ -35,13 +35,13 @@ impl Interpretation {
         let evaluator = self.evaluator(kb);
         for fact in &kb.memberships {
             let member = evaluator.element(fact.arguments[0])?;
-            require(kb, evaluator.class(fact.predicate).contains(member), fact.origin)?;
+            require_fact(kb, evaluator.class(fact.predicate).contains(member), fact.origin)?;
         }
         for fact in kb.links.iter().chain(&kb.values) {
             let pair = (evaluator.element(fact.arguments[0])?, evaluator.element(fact.arguments[1])?);
-            require(kb, self.properties.get(&fact.predicate).is_some_and(|pairs| pairs.contains(&pair)), fact.origin)?;
+            require_fact(kb, self.properties.get(&fact.predicate).is_some_and(|pairs| pairs.contains(&pair)), fact.origin)?;
         }
-        kb.statements.iter().try_for_each(|statement| require(kb, evaluator.holds(&statement.axiom)?, statement.origin))
+        require_statements(kb, |axiom| evaluator.holds(axiom))
     }
 
     /// The tuples of names with which `query` matches here.

@@ -7,9 +7,12 @@
 mod circuit;
 mod finite;
 mod matching;
+pub mod random;
 pub mod regular;
 mod relation;
 mod search;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 use std::fmt::Debug;
@@ -20,7 +23,8 @@ use rustc_hash::FxHashMap;
 pub use finite::Interpretation;
 pub use search::find_model;
 
-use crate::logic::{Kind, KnowledgeBase, Name, Origin, Term};
+use crate::logic::{Axiom, Kind, KnowledgeBase, Name, Origin, Statement, Term};
+use crate::write::{self, kb::name as shown};
 
 /// Tuples of names, in the order of a query's answer variables. The answer "true" is one empty tuple.
 pub type Answers = BTreeSet<Vec<Name>>;
@@ -60,15 +64,18 @@ fn is_literal(kb: &KnowledgeBase, name: Name) -> bool {
     matches!(kb.names.term(name), Term::Literal(_))
 }
 
-fn shown(kb: &KnowledgeBase, name: Name) -> String {
-    match kb.names.term(name) {
-        Term::Iri(text) | Term::Blank(text) => format!("`{text}`"),
-        Term::Literal(literal) => format!("{:?}", literal.text),
-    }
+fn require_fact(kb: &KnowledgeBase, holds: bool, origin: Origin) -> Result<(), String> {
+    if holds { Ok(()) } else { Err(format!("{}:{}: a fact is false", kb.file_name(origin.file), origin.line)) }
 }
 
-fn require(kb: &KnowledgeBase, holds: bool, origin: Origin) -> Result<(), String> {
-    if holds { Ok(()) } else { Err(format!("{}:{}: the statement is false", kb.file_name(origin.file), origin.line)) }
+fn require_statements(kb: &KnowledgeBase, mut holds: impl FnMut(&Axiom) -> Result<bool, String>) -> Result<(), String> {
+    for Statement { axiom, origin } in &kb.statements {
+        if !holds(axiom)? {
+            let (file, text) = (kb.file_name(origin.file), write::kb::axiom(kb, axiom));
+            return Err(format!("{file}:{}: `{text}` is false", origin.line));
+        }
+    }
+    Ok(())
 }
 
 fn uninterpreted(construct: &impl Debug) -> String {

@@ -9,9 +9,9 @@ mod walks;
 
 use rustc_hash::FxHashMap;
 
-use self::checker::Checker;
+pub(super) use self::checker::Checker;
 use self::prefix::Prefix;
-use super::{Answers, Interpretation, check_naming, denotation, matching, require, shown};
+use super::{Answers, Interpretation, check_naming, denotation, matching, require_fact, require_statements, shown};
 use crate::logic::{Kind, KnowledgeBase, Name, Query};
 
 /// Stands for its unravelling: the graph of roots and, under every element, `count` fresh copies of each branch.
@@ -54,12 +54,12 @@ pub fn check(kb: &KnowledgeBase, model: &RegularModel, unique_names: bool) -> Re
     let mut checker = Checker::new(kb, model);
     for fact in &kb.memberships {
         let member = &model.roots[denotation(kb, &model.named, fact.arguments[0])?];
-        require(kb, member.classes.contains(&fact.predicate), fact.origin)?;
+        require_fact(kb, member.classes.contains(&fact.predicate), fact.origin)?;
     }
     for fact in kb.links.iter().chain(&kb.values) {
-        require(kb, checker.links(fact.predicate, fact.arguments)?, fact.origin)?;
+        require_fact(kb, checker.links(fact.predicate, fact.arguments)?, fact.origin)?;
     }
-    kb.statements.iter().try_for_each(|statement| require(kb, checker.holds(&statement.axiom)?, statement.origin))
+    require_statements(kb, |axiom| checker.holds(axiom))
 }
 
 /// The tuples of names with which `query` matches in the unravelling, with no variable more than `depth` steps below

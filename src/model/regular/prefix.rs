@@ -70,7 +70,7 @@ impl<'a> Prefix<'a> {
 
     /// For each place, the adjacent ones, and how the states change on the way there.
     fn neighbours<'w>(&self, walks: &'w Walks) -> Vec<Vec<(usize, &'w Relation)>> {
-        let mut neighbours = vec![Vec::new(); self.size()];
+        let mut neighbours: Vec<Vec<(usize, &Relation)>> = vec![Vec::new(); self.size()];
         for (index, place) in self.places.iter().enumerate() {
             if let Some((parent, position)) = place.parent {
                 let crossing = &walks.crossings[self.places[parent].node][position];
@@ -99,8 +99,8 @@ impl Structure for Prefix<'_> {
         let walks = Walks::new(&self.graph, automaton);
         let neighbours = self.neighbours(&walks);
         let targets = |source| {
-            let mut reached = FxHashMap::default();
-            let mut pending = vec![(source, automaton.only(ends.start))];
+            let mut reached = FxHashMap::<usize, Set>::default();
+            let mut pending: Vec<(usize, Set)> = vec![(source, automaton.only(ends.start))];
             while let Some((place, states)) = pending.pop() {
                 let known = reached.entry(place).or_insert_with(|| Set::with_capacity(automaton.states));
                 if grow(known, &walks.below[self.places[place].node].image(&states)) {

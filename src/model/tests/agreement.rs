@@ -1,0 +1,219 @@
+//! The oracles against one another, on random cases.
+
+use fastrand::Rng;
+use itertools::{Itertools, iproduct};
+
+use crate::logic::{Axiom, Characteristic, Kind, KnowledgeBase, Name, Query, Role, RoleNode, Statement};
+use crate::model::random::{Case, Features};
+use crate::model::regular::{self, Branch, Element, RegularModel};
+use crate::model::{Interpretation, find_model, is_literal};
+
+fn cases(seeds: u64, features: Features) -> impl Iterator<Item = (Rng, Case, KnowledgeBase, Query)> {
+    (0..seeds).map(move |seed| {
+        let case = Case::random(seed, features);
+        let (kb, query) = case.load();
+        (Rng::with_seed(!seed), case, kb, query)
+    })
+}
+
+/// A random structure over the names of `kb`. Unless `cyclic`, its unravelling is finite.
+fn random_model(rng: &mut Rng, kb: &KnowledgeBase, inner: usize, cyclic: bool) -> RegularModel {
+    let [classes, properties, data] =
+        [Kind::Class, Kind::ObjectProperty, Kind::DataProperty].map(|kind| kb.names.of_kind(kind).collect_vec());
+    let some = |rng: &mut Rng, names: &[Name], odds| names.iter().copied().filter(|_| rng.u8(..odds) == 0).collect_vec();
+    let object = |rng: &mut Rng, lowest: usize| {
+        let mut children = Vec::new();
+        for _ in 0..if lowest < inner { rng.u8(..3) } else { 0 } {
+            let (down, up) = (some(rng, &properties, 2), some(rng, &properties, 4));
+            children.push(Branch { count: 1 + rng.u64(..4) / 3, down, up, to: rng.usize(lowest..inner) });
+        }
+        if !data.is_empty() && inner > 0 && rng.bool() {
+            children.push(Branch { count: rng.u64(..3), down: data.clone(), up: Vec::new(), to: inner });
+        }
+        Element { is_value: false, classes: some(rng, &classes, 2), children }
+    };
+    let (value, objects) = (Element { is_value: true, ..Element::default() }, rng.usize(1..=3));
+    let mut model = RegularModel {
+        roots: (0..objects).map(|_| object(rng, 0)).collect(),
+        inner: (0..inner).map(|index| object(rng, if cyclic { 0 } else { index + 1 })).chain([value.clone()]).collect(),
+        named: kb.names.of_kind(Kind::Individual).map(|name| (name, rng.usize(..objects))).collect(),
+        links: iproduct!(properties.iter().copied(), 0..objects, 0..objects).filter(|_| rng.u8(..4) == 0).collect(),
+    };
+    for literal in kb.names.iter().filter(|&name| is_literal(kb, name)) {
+        let root = model.roots.len();
+        model.roots.push(value.clone());
+        model.named.insert(literal, root);
+        model.links.extend(iproduct!(data.iter().copied(), 0..objects, [root]).filter(|_| rng.bool()));
+    }
+    model
+}
+
+/// The same unravelling, with the children of the roots made roots.
+fn unfold(model: &RegularModel) -> RegularModel {
+    let mut unfolded = model.clone();
+    for parent in 0..model.roots.len() {
+        for branch in std::mem::take(&mut unfolded.roots[parent].children) {
+            for _ in 0..branch.count {
+                let child = unfolded.roots.len();
+                unfolded.roots.push(model.inner[branch.to].clone());
+                unfolded.links.extend(branch.down.iter().map(|&property| (property, parent, child)));
+                unfolded.links.extend(branch.up.iter().map(|&property| (property, child, parent)));
+            }
+        }
+    }
+    unfolded
+}
+
+/// The whole unravelling of an acyclic model, with the properties that are not simple closed by brute force.
+fn unravel(kb: &KnowledgeBase, model: &RegularModel) -> Interpretation {
+    let mut model = model.clone();
+    while model.roots.iter().any(|root| !root.children.is_empty()) {
+        model = unfold(&model);
+    }
+    let order = (0..model.roots.len()).sorted_by_key(|&root| model.roots[root].is_value).collect_vec();
+    let element = |root: usize| order.iter().position(|&other| other == root).unwrap();
+    let values = model.roots.iter().filter(|root| root.is_value).count();
+    let mut finite = Interpretation { objects: order.len() - values, values, ..Interpretation::default() };
+    finite.named = model.named.iter().map(|(&name, &root)| (name, element(root))).collect();
+    for (index, root) in model.roots.iter().enumerate() {
+        root.classes.iter().for_each(|&class| _ = finite.classes.entry(class).or_default().insert(element(index)));
+    }
+    for &(property, from, to) in &model.links {
+        finite.properties.entry(property).or_default().insert((element(from), element(to)));
+    }
+    close(kb, &mut finite);
+    finite
+}
+
+/// The generator puts a bare property on the right of every axiom that bears on one that is not simple.
+fn close(kb: &KnowledgeBase, finite: &mut Interpretation) {
+    let mut kb = kb.clone();
+    let mut rules: Vec<(Role, Name, bool)> = Vec::new();
+    for Statement { axiom, .. } in &kb.statements {
+        let (sub, sup) = match *axiom {
+            Axiom::SubRole(sub, sup) => (sub, sup),
+            Axiom::Characteristic(Characteristic::Symmetric, role) => (kb.expressions.role(RoleNode::Inverse(role)), role),
+            Axiom::Characteristic(Characteristic::Transitive, role) => {
+                (kb.expressions.role(RoleNode::Sequence(vec![role, role])), role)
+            }
+            _ => continue,
+        };
+        if let RoleNode::Property(name) = kb.expressions[sup] {
+            rules.push((sub, name, !kb.expressions.is_single_step(sub)));
+        }
+    }
+    let mut composite = rules.iter().filter(|rule| rule.2).map(|rule| rule.1).collect_vec();
+    for &(sub, sup, _) in &rules {
+        let base = if let RoleNode::Inverse(base) = kb.expressions[sub] { base } else { sub };
+        if matches!(kb.expressions[base], RoleNode::Property(name) if composite.contains(&name)) {
+            composite.push(sup);
+        }
+    }
+    loop {
+        let before = finite.properties.clone();
+        for &(sub, sup, _) in rules.iter().filter(|rule| composite.contains(&rule.1)) {
+            let implied = finite.evaluator(&kb).role(sub).unwrap();
+            finite.properties.entry(sup).or_default().extend(implied.pairs());
+        }
+        if finite.properties == before {
+            return;
+        }
+    }
+}
+
+/// Each statement, and for each two properties some axioms that the generator never denies.
+fn claims(kb: &mut KnowledgeBase) -> Vec<Axiom> {
+    use Characteristic::{Asymmetric, Irreflexive, Reflexive, Symmetric, Transitive};
+    let mut claims = kb.statements.iter().map(|statement| statement.axiom.clone()).collect_vec();
+    let roles = kb.names.of_kind(Kind::ObjectProperty).map(|name| kb.expressions.role(RoleNode::Property(name)));
+    let roles = roles.collect_vec();
+    let characteristics = [Transitive, Symmetric, Asymmetric, Reflexive, Irreflexive];
+    claims.extend(iproduct!(characteristics, &roles).map(|(it, &role)| Axiom::Characteristic(it, role)));
+    for (&one, &other) in iproduct!(&roles, &roles) {
+        let back = kb.expressions.role(RoleNode::Inverse(one));
+        let detour = kb.expressions.role(RoleNode::Sequence(vec![back, one, other]));
+        claims.extend([Axiom::SubRole(detour, other), Axiom::DisjointRoles(vec![back, other])]);
+    }
+    claims
+}
+
+#[test]
+fn a_finite_unravelling_agrees_with_direct_evaluation() {
+    let mut verdicts = [0; 2];
+    for (mut rng, case, mut kb, query) in cases(600, Features::ALL) {
+        let inner = rng.usize(..=3);
+        let model = random_model(&mut rng, &kb, inner, false);
+        let finite = unravel(&kb, &model);
+        let claims = claims(&mut kb);
+        let mut checker = regular::Checker::new(&kb, &model);
+        for claim in claims {
+            let truth = finite.evaluator(&kb).holds(&claim).unwrap();
+            assert_eq!(checker.holds(&claim), Ok(truth), "{}\n{case}\n{model:?}", crate::write::kb::axiom(&kb, &claim));
+            verdicts[usize::from(truth)] += 1;
+        }
+        assert_eq!(regular::check(&kb, &model, false), finite.check(&kb, false), "{case}\n{model:?}");
+        assert_eq!(regular::answers(&kb, &model, &query, 4), finite.answers(&kb, &query), "{case}\n{model:?}");
+    }
+    assert!(verdicts.iter().all(|&count| count > 3000), "{verdicts:?}");
+}
+
+#[test]
+fn unfolding_an_infinite_model_changes_nothing() {
+    for (mut rng, case, mut kb, query) in cases(300, Features::ALL) {
+        let model = random_model(&mut rng, &kb, 3, true);
+        let unfolded = unfold(&unfold(&model));
+        let claims = claims(&mut kb);
+        let [mut one, mut other] = [&model, &unfolded].map(|model| regular::Checker::new(&kb, model));
+        for claim in claims {
+            assert_eq!(one.holds(&claim).unwrap(), other.holds(&claim).unwrap(), "{case}\n{model:?}");
+        }
+        let answers = |model, depth| regular::answers(&kb, model, &query, depth).unwrap();
+        assert_eq!(answers(&model, 3), answers(&unfolded, 1), "{case}\n{model:?}");
+    }
+}
+
+/// That every model found is right, the search checks itself. Here it must miss none.
+#[test]
+fn the_search_finds_a_model_when_one_is_known() {
+    for (mut rng, case, mut kb, query) in cases(400, Features::ALL) {
+        let known = unravel(&kb, &random_model(&mut rng, &kb, 0, false));
+        kb.memberships.clear();
+        kb.links.clear();
+        kb.values.clear();
+        for index in 0..kb.statements.len() {
+            let axiom = kb.statements[index].axiom.clone();
+            if !known.evaluator(&kb).holds(&axiom).unwrap() {
+                kb.statements[index].axiom = Axiom::Not(Box::new(axiom));
+            }
+        }
+        let answers = known.answers(&kb, &query).unwrap();
+        let mut tuples = query.answer.iter().map(|_| known.named.keys().copied()).multi_cartesian_product();
+        let tuple = tuples.find(|tuple| !answers.contains(tuple));
+        let forbidden = tuple.as_deref().map(|tuple| (&query, tuple));
+        let found = find_model(&kb, known.objects, known.named.values().all_unique(), forbidden);
+        let found = found.unwrap_or_else(|| panic!("{case}\n{known:?}"));
+        let regular = RegularModel::from(&found);
+        assert_eq!(regular::check(&kb, &regular, false), Ok(()), "{case}\n{found:?}");
+        assert_eq!(regular::answers(&kb, &regular, &query, 0), found.answers(&kb, &query), "{case}\n{found:?}");
+    }
+}
+
+#[test]
+fn no_verdict_dominates_among_random_cases() {
+    for features in [Features::default(), Features::ALL] {
+        let [mut unsatisfied, mut answered, mut unanswered] = [0; 3];
+        for (_, case, kb, query) in cases(200, features) {
+            let Some(model) = find_model(&kb, 4, false, None) else {
+                unsatisfied += 1;
+                continue;
+            };
+            assert_eq!(regular::check(&kb, &RegularModel::from(&model), false), Ok(()), "{case}\n{model:?}");
+            let candidates = model.answers(&kb, &query).unwrap();
+            let survives = |tuple: &Vec<Name>| find_model(&kb, 4, false, Some((&query, tuple))).is_none();
+            *if candidates.iter().any(survives) { &mut answered } else { &mut unanswered } += 1;
+        }
+        let verdicts = [unsatisfied, answered, unanswered];
+        println!("{verdicts:?}");
+        assert!(verdicts.iter().all(|count| (30..=100).contains(count)), "{verdicts:?}");
+    }
+}

@@ -1,0 +1,131 @@
+//! Regular models whose unravelling differs from the folded graph.
+
+use super::{load, name, rows};
+use crate::logic::KnowledgeBase;
+use crate::model::regular::{self, Branch, Element, RegularModel};
+
+/// The count, the properties down, the properties up, and the inner element.
+type Twig<'a> = (u64, &'a str, &'a str, usize);
+/// The classes and the branches.
+type Shape<'a> = (&'a str, &'a [Twig<'a>]);
+
+/// The roots are named `a`, `b` and so on.
+struct Drawing<'a> {
+    roots: &'a [Shape<'a>],
+    links: &'a [(&'a str, usize, usize)],
+    inner: &'a [Shape<'a>],
+}
+
+impl Drawing<'_> {
+    fn model(&self, kb: &mut KnowledgeBase) -> RegularModel {
+        let mut names = |text: &str| text.split_whitespace().map(|word| name(kb, word)).collect::<Vec<_>>();
+        let mut element = |&(classes, twigs): &Shape| Element {
+            is_value: false,
+            classes: names(classes),
+            children: twigs.iter().map(|&(count, down, up, to)| Branch { count, down: names(down), up: names(up), to }).collect(),
+        };
+        RegularModel {
+            roots: self.roots.iter().map(&mut element).collect(),
+            inner: self.inner.iter().map(&mut element).collect(),
+            named: names("a b c").into_iter().zip(0..self.roots.len()).collect(),
+            links: self.links.iter().map(|&(property, from, to)| (names(property)[0], from, to)).collect(),
+        }
+    }
+
+    fn check(&self, text: &str) -> Result<(), String> {
+        let (mut kb, _) = load(text, "q() :- Thing(?x)");
+        let model = self.model(&mut kb);
+        regular::check(&kb, &model, false)
+    }
+
+    /// Each line is true, and its negation false, beside the `axioms`.
+    fn assert_all(&self, axioms: &str, lines: &[&str]) {
+        for line in lines {
+            assert_eq!(self.check(&format!("{axioms}\n{line}")), Ok(()), "{line}");
+            let denied = self.check(&format!("{axioms}\nnot ({line})"));
+            assert!(denied.as_ref().is_err_and(|why| why.contains("is false")), "{line}: {denied:?}");
+        }
+    }
+
+    fn answers(&self, axioms: &str, query: &str, depth: usize) -> String {
+        let (mut kb, query) = load(axioms, query);
+        let model = self.model(&mut kb);
+        rows(&kb, &regular::answers(&kb, &model, &query, depth).unwrap())
+    }
+}
+
+/// `a` is a `B`, and an endless r-chain of `A`s hangs from it.
+const CHAIN: Drawing = Drawing { roots: &[("B", &[(1, "r", "", 0)])], links: &[], inner: &[("A", &[(1, "r", "", 0)])] };
+
+/// An r-cycle through `a`, `b` and `c`, with an endless s-chain under `a` that alternates `A` and `B`.
+const CYCLE: Drawing = Drawing {
+    roots: &[("", &[(1, "s", "", 0)]), ("", &[]), ("", &[])],
+    links: &[("r", 0, 1), ("r", 1, 2), ("r", 2, 0)],
+    inner: &[("A", &[(1, "s", "", 1)]), ("B", &[(1, "s", "", 0)])],
+};
+
+#[test]
+fn a_chain_never_closes() {
+    CHAIN.assert_all("", &["[Thing SubClassOf r exactly 1]", "[InverseFunctional r]", "(^r only Nothing)(a)"]);
+    CHAIN.assert_all("", &["[Irreflexive r]", "[Asymmetric r]", "not [Transitive r]", "not [Symmetric r]"]);
+    CHAIN.assert_all("Transitive r", &["[Irreflexive r]", "[Asymmetric r]", "[A SubClassOf ^r some B]"]);
+    assert_eq!(CHAIN.answers("B(a)", "q() :- r+(?x, ?x)", 5), "");
+    assert_eq!(CHAIN.answers("B(a)", "q() :- r(?x, ?y), r/r(?x, ?y)", 5), "");
+    assert_eq!(CHAIN.answers("Transitive r", "q() :- r(?x, ?y), r/r(?x, ?y)", 2), "()");
+}
+
+#[test]
+fn an_eventuality_put_off_for_ever_is_false() {
+    CHAIN.assert_all("", &["not (r+ some B)(a)", "[A SubClassOf (^r)* some B]", "not ((r | ^r)* some C)(a)"]);
+    CHAIN.assert_all("", &["[A SubClassOf not (((r | ^r)/[A])* some B)]"]);
+    CYCLE.assert_all("", &["not (r* some A)(b)", "((r | s)* some B)(b)", "[A SubClassOf (s/s)* only A]"]);
+}
+
+#[test]
+fn copies_of_one_element_differ_by_what_is_above() {
+    let even = "(^r/^r)* some B";
+    CHAIN.assert_all("", &[&format!("[{even} EquivalentTo r some not ({even})]"), &format!("not [A SubClassOf {even}]")]);
+    CHAIN.assert_all("", &["(r some (^r max 0 A) and r/r some (^r min 1 A))(a)"]);
+    assert_eq!(CHAIN.answers("B(a)", "q() :- (^r/^r/^r some B)(?x)", 2), "");
+    assert_eq!(CHAIN.answers("B(a)", "q() :- (^r/^r/^r some B)(?x)", 3), "()");
+}
+
+#[test]
+fn paths_reach_below_the_variables() {
+    assert_eq!(CYCLE.answers("A(a)", "q(?x, ?y) :- r/s/s/s/[A]/(^s)+/r(?x, ?y)", 0), "(c b)");
+    assert_eq!(CYCLE.answers("A(a)", "q() :- B(?x), ^s/^s/r/r/r/s/s(?x, ?x)", 2), "()");
+    assert_eq!(CYCLE.answers("A(a)", "q() :- B(?x), ^s/^s/r/r/s/s(?x, ?x)", 4), "");
+}
+
+#[test]
+fn large_counts_are_not_unrolled() {
+    let twigs: &[Twig] = &[(1_000_000_000_000, "r", "", 0), (5, "r", "r", 0)];
+    let bush = Drawing { roots: &[("", twigs)], links: &[("r", 0, 0)], inner: &[("A", twigs)] };
+    bush.assert_all("", &["(r exactly 1000000000006 and (r & ^r) exactly 6)(a)", "(r some (r min 1000000000006))(a)"]);
+    bush.assert_all("", &["[A SubClassOf ^r exactly 6]", "not [A SubClassOf r min 1000000000006]"]);
+}
+
+#[test]
+fn siblings_are_apart_only_if_there_are_two() {
+    let fork = |twigs| Drawing { roots: twigs, links: &[], inner: &[("", &[])] };
+    fork(&[("", &[(1, "r", "", 0)])]).assert_all("^r/r SubPropertyOf t", &["[t/^r SubPropertyOf ^r]", "[t DisjointWith r]"]);
+    let closed = "^r/r SubPropertyOf t\nr SubPropertyOf t";
+    fork(&[("", &[(2, "r", "", 0)])]).assert_all(closed, &["[Transitive t]", "not [Symmetric t]"]);
+}
+
+#[test]
+fn only_roles_that_are_not_simple_are_closed() {
+    CYCLE.assert_all("Transitive t\nr SubPropertyOf t\n^t SubPropertyOf u", &["t(a, a)", "u(b, a)", "not r(a, c)"]);
+    CYCLE.assert_all("t/s SubPropertyOf t\nr SubPropertyOf t", &["(t some B)(c)", "not (t some B)(b)"]);
+    CYCLE.assert_all("Transitive s\nSymmetric s", &["s(a, a)", "not s(b, b)", "[A SubClassOf s some {a}]"]);
+    assert_eq!(CYCLE.check("r SubPropertyOf t"), Err("case.kb:1: `r SubPropertyOf t` is false".into()));
+    assert_eq!(CYCLE.check("r/t/r SubPropertyOf t"), Err("the axioms that imply t are not regular".into()));
+}
+
+#[test]
+fn malformed_models_are_refused() {
+    let dangling = Drawing { roots: &[("", &[(1, "r", "", 1)])], links: &[], inner: &[("", &[])] };
+    assert_eq!(dangling.check("Thing(a)"), Err("there is no inner element 1".into()));
+    assert_eq!(CHAIN.check("Thing(b)"), Err("b denotes no element".into()));
+    assert_eq!(CHAIN.check("r Range rdfs:Literal"), Err("r joins elements of the wrong sort".into()));
+}
