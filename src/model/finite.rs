@@ -39,7 +39,11 @@ impl Interpretation {
         }
         for fact in kb.links.iter().chain(&kb.values) {
             let pair = (evaluator.element(fact.arguments[0])?, evaluator.element(fact.arguments[1])?);
-            require_fact(kb, self.properties.get(&fact.predicate).is_some_and(|pairs| pairs.contains(&pair)), fact.origin)?;
+            require_fact(
+                kb,
+                self.properties.get(&fact.predicate).is_some_and(|pairs| pairs.contains(&pair)),
+                fact.origin,
+            )?;
         }
         require_statements(kb, |axiom| evaluator.holds(axiom))
     }
@@ -70,7 +74,9 @@ impl Evaluator<'_> {
             }
             &Axiom::SubRole(sub, sup) => self.role(sub)?.is_subset(&self.role(sup)?),
             Axiom::EquivalentRoles(roles) => self.roles(roles)?.iter().all_equal(),
-            Axiom::DisjointRoles(roles) => self.roles(roles)?.iter().array_combinations().all(|[a, b]| a.is_disjoint(b)),
+            Axiom::DisjointRoles(roles) => {
+                self.roles(roles)?.iter().array_combinations().all(|[a, b]| a.is_disjoint(b))
+            }
             &Axiom::Domain(role, concept) => ends_in(&self.role(role)?.inverse(), &self.concept(concept)?),
             &Axiom::Range(role, concept) => ends_in(&self.role(role)?, &self.concept(concept)?),
             &Axiom::ValueRange(role, range) => ends_in(&self.role(role)?, &self.range(range)?),
@@ -121,8 +127,12 @@ impl Evaluator<'_> {
             &ConceptNode::OnlyValues(role, range) => {
                 self.counted(role, &self.outside(self.values(), &self.range(range)?), |count| count == 0)?
             }
-            &ConceptNode::AtLeastValues(n, role, range) => self.counted(role, &self.range(range)?, |count| count >= n)?,
-            &ConceptNode::AtMostValues(n, role, range) => self.counted(role, &self.range(range)?, |count| count <= n)?,
+            &ConceptNode::AtLeastValues(n, role, range) => {
+                self.counted(role, &self.range(range)?, |count| count >= n)?
+            }
+            &ConceptNode::AtMostValues(n, role, range) => {
+                self.counted(role, &self.range(range)?, |count| count <= n)?
+            }
             node @ ConceptNode::Holds(_) => return Err(uninterpreted(node)),
         })
     }

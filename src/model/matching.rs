@@ -104,13 +104,18 @@ impl Formula {
 
     /// Holds every place that the open `term` takes in a match.
     fn candidates(&self, term: usize, places: &[Option<usize>], size: usize) -> Set {
-        let all_or_none = |all| if all { Set::with_capacity_and_blocks(size, std::iter::repeat(!0)) } else { set_of(size, []) };
+        let all_or_none =
+            |all| if all { Set::with_capacity_and_blocks(size, std::iter::repeat(!0)) } else { set_of(size, []) };
         match self {
             Self::Unary(members, subject) if *subject == term => members.clone(),
             Self::Binary([this, other] | [other, this]) if this.term == term => this.given(places[other.term]).clone(),
             Self::Unary(..) | Self::Binary(_) => all_or_none(self.is_possible(places)),
-            Self::And(parts) => parts.iter().fold(all_or_none(true), |set, part| &set & &part.candidates(term, places, size)),
-            Self::Or(parts) => parts.iter().fold(all_or_none(false), |set, part| &set | &part.candidates(term, places, size)),
+            Self::And(parts) => {
+                parts.iter().fold(all_or_none(true), |set, part| &set & &part.candidates(term, places, size))
+            }
+            Self::Or(parts) => {
+                parts.iter().fold(all_or_none(false), |set, part| &set | &part.candidates(term, places, size))
+            }
         }
     }
 

@@ -106,7 +106,8 @@ impl Case {
     /// If a text cannot be read.
     pub fn load(&self) -> (KnowledgeBase, Query) {
         let input = Input::Text { name: "case.kb".into(), text: self.kb.clone() };
-        let (mut kb, _) = read::load(&[input], &LoadOptions::default()).unwrap_or_else(|fault| panic!("{fault}\n{self}"));
+        let (mut kb, _) =
+            read::load(&[input], &LoadOptions::default()).unwrap_or_else(|fault| panic!("{fault}\n{self}"));
         let source = Source { file: kb.add_file("query"), name: "query".into(), text: self.query.clone() };
         let query = match read::question(&source, &mut kb).unwrap_or_else(|fault| panic!("{fault}\n{self}")).0 {
             Question::Ask(query) => query,
@@ -160,6 +161,19 @@ impl Generator {
 
     fn pick<T: Copy>(&mut self, items: &[T]) -> T {
         items[self.rng.usize(..items.len())]
+    }
+
+    /// Two things that differ, unless `make` keeps giving the same.
+    fn two<T: PartialEq>(&mut self, make: impl Fn(&mut Self) -> T) -> (T, T) {
+        let first = make(self);
+        let second = (0..8).map(|_| make(self)).find(|second| *second != first).unwrap_or_else(|| make(self));
+        (first, second)
+    }
+
+    /// Two such things with one of the `operators` between them.
+    fn joined(&mut self, operators: &[Word], make: impl Fn(&mut Self) -> String) -> String {
+        let (left, right) = self.two(make);
+        format!("({left} {} {right})", self.pick(operators))
     }
 
     /// Runs one of the allowed `options`, each as likely as its weight.

@@ -90,7 +90,8 @@ impl RegularModel {
                 return Err("a value has a class or a child".into());
             }
             for branch in &element.children {
-                let child = self.inner.get(branch.to).ok_or_else(|| format!("there is no inner element {}", branch.to))?;
+                let child =
+                    self.inner.get(branch.to).ok_or_else(|| format!("there is no inner element {}", branch.to))?;
                 branch.down.iter().try_for_each(|&property| edge(property, element, child))?;
                 branch.up.iter().try_for_each(|&property| edge(property, child, element))?;
             }

@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use super::circuit::{Bit, Circuit, FALSE, TRUE};
 use super::{Interpretation, is_literal, uninterpreted};
 use crate::logic::{
-    Argument, Axiom, Characteristic, Concept, ConceptNode, DataRange, DataRangeNode, Kind, KnowledgeBase, Name, Pattern,
-    Query, Role, RoleNode,
+    Argument, Axiom, Characteristic, Concept, ConceptNode, DataRange, DataRangeNode, Kind, KnowledgeBase, Name,
+    Pattern, Query, Role, RoleNode,
 };
 
 /// How many values a model has beside those of the literals, if there is a data property.

@@ -36,7 +36,7 @@ impl Generator {
         let name = |g: &mut Self| spelled(g.simple_directed());
         self.choose(&[
             (true, 14, &name),
-            (boolean_roles, 6, &|g| format!("({} {} {})", name(g), g.pick(&["&", "|", "\\"]), name(g))),
+            (boolean_roles, 6, &|g| g.joined(&["&", "|", "\\"], name)),
             (boolean_roles, 1, &|g| format!("({} {} {})", g.simple_step(), g.pick(&["&", "|", "\\"]), name(g))),
             (boolean_roles && regular_roles, 1, &|g| format!("({}/[{}])", name(g), g.literal())),
             (boolean_roles && regular_roles, 1, &|g| format!("([{}]/{})", g.literal(), name(g))),
@@ -54,11 +54,11 @@ impl Generator {
         let part = |g: &mut Self| if depth == 0 || g.chance(60) { g.step() } else { g.regular(depth - 1) };
         self.choose(&[
             (true, 5, &|g| format!("({}){}", part(g), g.pick(&["*", "*", "+"]))),
-            (true, 2, &|g| format!("({} | {})*", part(g), part(g))),
+            (true, 2, &|g| g.joined(&["|"], part) + "*"),
             (true, 1, &|g| format!("({}/{})*", part(g), part(g))),
             (true, 2, &|g| format!("({}/[{}])*", part(g), g.concept(depth.min(1)))),
             (true, 2, &|g| format!("({}/{})", part(g), part(g))),
-            (true, 1, &|g| format!("({} | {})", part(g), part(g))),
+            (true, 1, &|g| g.joined(&["|"], part)),
             (true, 1, &|g| format!("([{}]/{})", g.concept(depth.min(1)), part(g))),
         ])
     }
@@ -85,12 +85,13 @@ impl Generator {
             (has_self, 1, &|g| format!("({} Self)", g.simple_step())),
             (data, 1, &Self::data_restriction),
             (deep, 1, &|g| format!("(not {})", g.concept(depth - 1))),
-            (deep, 2, &|g| format!("({} and {})", part(g), g.concept(depth - 1))),
-            (deep, 3, &|g| format!("({} or {})", part(g), g.concept(depth - 1))),
+            (deep, 5, &|g| g.joined(&["and", "and", "or", "or", "or"], |g| g.concept(depth - 1))),
             (deep, 4, &|g| format!("({} some {})", g.role(depth - 1), part(g))),
             (deep, 5, &|g| format!("({} only {})", g.role(depth - 1), part(g))),
             (deep && counting, 1, &|g| format!("({} min {} {})", g.simple_step(), g.rng.u32(2..=3), filler(g))),
-            (deep && counting, 3, &|g| format!("({} max {} {})", g.simple_step(), g.pick(&[1, 1, 1, 2, 2, 3]), filler(g))),
+            (deep && counting, 3, &|g| {
+                format!("({} max {} {})", g.simple_step(), g.pick(&[1, 1, 1, 2, 2, 3]), filler(g))
+            }),
             (deep && counting, 1, &|g| format!("({} exactly {} {})", g.simple_step(), g.rng.u32(1..=2), filler(g))),
         ])
     }

@@ -37,6 +37,10 @@ impl Sketch {
         self.points[to].edges.push(((property, !inverted), from));
     }
 
+    pub fn has_edge(&self, point: usize, step: Directed) -> bool {
+        self.points[point].edges.iter().any(|edge| edge.0 == step)
+    }
+
     /// Gives each point the neighbours that the axioms ask for.
     pub fn chase(&mut self, axioms: &[Existential]) {
         let mut parent = 0;
@@ -52,7 +56,7 @@ impl Sketch {
         }
     }
 
-    /// A shortest walk of at least one step. Of parallel edges it takes the last, where others take any.
+    /// A shortest walk of at least one step.
     pub fn route(&self, from: usize, to: usize) -> Option<Vec<Directed>> {
         let mut seen = vec![false; self.points.len()];
         let mut pending = VecDeque::from([(from, Vec::new())]);

@@ -103,7 +103,9 @@ impl Generator {
             (true, 1, &|g| format!("{} SubClassOf {} or {}", subject(g), g.class(), g.class())),
             (true, 1, &|g| format!("{} {} {}", g.step(), g.pick(&["Domain", "Range"]), g.concept(1))),
             (counting, 4, &|g| format!("Functional {}", g.simple_step())),
-            (counting, 2, &|g| format!("{} SubClassOf {} max {} {}", subject(g), g.simple_step(), g.rng.u32(1..=2), subject(g))),
+            (counting, 2, &|g| {
+                format!("{} SubClassOf {} max {} {}", subject(g), g.simple_step(), g.rng.u32(1..=2), subject(g))
+            }),
             (counting, 2, &|g| format!("({} max {})({})", g.simple_step(), g.pick(&[1, 1, 2]), g.individual())),
             (counting && inverses, 2, &Self::endless_chain),
             (regular_roles, 4, &Self::postponed_eventuality),
@@ -115,12 +117,16 @@ impl Generator {
     fn endless_chain(&mut self) -> String {
         let (property, inverted) = self.simple_directed();
         let back = spelled((property, !inverted));
-        format!("Functional {back}\n({back} only Nothing)({})", self.individual())
+        let starts = (0..self.individuals.len()).filter(|&point| !self.sketch.has_edge(point, (property, !inverted)));
+        match self.rng.choice(starts.collect_vec()) {
+            Some(start) => format!("Functional {back}\n({back} only Nothing)({})", self.individuals[start]),
+            None => format!("Functional {back}"),
+        }
     }
 
     /// An eventuality, and an invariant that stands in the way of some or all of its paths.
     fn postponed_eventuality(&mut self) -> String {
-        let (step, other, goal, start) = (self.step(), self.step(), self.class(), self.class());
+        let ((step, other), (goal, start)) = (self.two(Self::step), self.two(Self::class));
         let paths = [format!("({step})*"), format!("({step} | {other})*"), format!("({step}/{other})*")];
         let (sought, barred) = (&paths[self.rng.usize(..3)], &paths[self.rng.usize(..3)]);
         let eventuality = self.choose(&[
@@ -170,14 +176,16 @@ impl Generator {
                 format!("{} SubPropertyOf {}", spelled(sub), g.pick(&others))
             }),
             (inverses, 1, &|g| format!("Symmetric {}", g.directed().0)),
-            (boolean_roles, 2, &|g| format!("{} SubPropertyOf {}", g.simple_step(), g.simple_step())),
+            (boolean_roles, 2, &|g| g.joined(&["SubPropertyOf"], Self::simple_step)),
         ])
     }
 
     fn characteristic(&mut self) -> String {
         self.choose(&[
-            (true, 3, &|g| format!("{} {}", g.pick(&["Reflexive", "Irreflexive", "Asymmetric"]), g.simple_directed().0)),
-            (true, 1, &|g| format!("{} DisjointWith {}", g.pick(&g.properties[..g.simple]), g.simple_step())),
+            (true, 3, &|g| {
+                format!("{} {}", g.pick(&["Reflexive", "Irreflexive", "Asymmetric"]), g.simple_directed().0)
+            }),
+            (true, 1, &|g| g.joined(&["DisjointWith"], Self::simple_step)),
         ])
     }
 
@@ -186,7 +194,7 @@ impl Generator {
         self.choose(&[
             (true, 1, &|_| format!("{} = {}", two[0], two[1])),
             (true, 3, &|_| format!("{} != {}", two[0], two[1])),
-            (true, 1, &|g| format!("Distinct {}", g.individuals.join(", "))),
+            (true, 1, &|g| format!("(Distinct {})", g.individuals.join(", "))),
         ])
     }
 
@@ -202,9 +210,9 @@ impl Generator {
     fn formula(&mut self, depth: u32) -> String {
         let part = |g: &mut Self| if depth > 0 && g.chance(20) { g.formula(depth - 1) } else { g.assertion() };
         self.choose(&[
-            (true, 5, &|g| format!("({} or {})", part(g), part(g))),
+            (true, 5, &|g| g.joined(&["or"], part)),
             (true, 2, &|g| format!("(not {} or {})", part(g), part(g))),
-            (true, 1, &|g| format!("not ({} and {})", part(g), part(g))),
+            (true, 1, &|g| format!("not {}", g.joined(&["and"], part))),
             (true, 2, &|g| format!("not {}", g.assertion())),
         ])
     }
@@ -215,10 +223,10 @@ impl Generator {
             (true, 4, &|g| format!("{}({})", g.class(), g.individual())),
             (true, 2, &|g| format!("({})({})", g.concept(1), g.individual())),
             (true, 5, &|g| format!("{}({}, {})", g.step(), g.individual(), g.individual())),
-            (true, 2, &|g| format!("[{} SubClassOf {}]", g.class(), g.concept(1))),
-            (counting, 1, &|g| format!("[Functional {}]", g.simple_step())),
-            (role_inclusions, 1, &|g| format!("[{} SubPropertyOf {}]", g.simple_step(), g.simple_step())),
-            (equality, 2, &|g| format!("{} = {}", g.individual(), g.individual())),
+            (true, 2, &|g| format!("({} SubClassOf {})", g.class(), g.concept(1))),
+            (counting, 1, &|g| format!("(Functional {})", g.simple_step())),
+            (role_inclusions, 1, &|g| g.joined(&["SubPropertyOf"], Self::simple_step)),
+            (equality && self.individuals.len() > 1, 2, &Self::equality),
             (data, 2, &|g| format!("{DATA_PROPERTY}({}, {})", g.individual(), g.pick(&LITERALS))),
         ])
     }

@@ -152,7 +152,9 @@ impl<'a> Checker<'a> {
             &ConceptNode::HasSelf(role) => self.looping(role)?,
             &ConceptNode::SomeValue(role, range) => self.range(range).and_then(|to| self.some(role, to))?,
             &ConceptNode::OnlyValues(role, range) => self.range(range).and_then(|to| self.only(role, values, to))?,
-            &ConceptNode::AtLeastValues(n, role, range) => self.range(range).and_then(|to| self.at_least(n, role, to))?,
+            &ConceptNode::AtLeastValues(n, role, range) => {
+                self.range(range).and_then(|to| self.at_least(n, role, to))?
+            }
             &ConceptNode::AtMostValues(n, role, range) => self.range(range).and_then(|to| self.at_most(n, role, to))?,
             node @ ConceptNode::Holds(_) => return Err(uninterpreted(node)),
         };
@@ -227,7 +229,8 @@ impl<'a> Checker<'a> {
         let ends = self.compile(&mut automaton, &[forth(role)])?;
         let loops;
         (self.graph, loops) = Walks::new(&self.graph, &automaton).split_by_loops(&self.graph);
-        let mark = self.graph.mark(|index, node| node.has(self.objects) && loops[index].1.contains(ends.start, ends.end));
+        let mark =
+            self.graph.mark(|index, node| node.has(self.objects) && loops[index].1.contains(ends.start, ends.end));
         self.graph.minimize();
         Ok(mark)
     }

@@ -102,7 +102,8 @@ impl Hierarchy {
 
 /// The letters that are no tests.
 fn steps<'a>(expressions: &Expressions, word: &'a [Letter]) -> impl Iterator<Item = &'a Letter> {
-    word.iter().filter(|letter| !matches!(letter, Letter::Other(role, _) if matches!(expressions[*role], RoleNode::Test(_))))
+    word.iter()
+        .filter(|letter| !matches!(letter, Letter::Other(role, _) if matches!(expressions[*role], RoleNode::Test(_))))
 }
 
 /// A chain of roles, or its inverse, with the unions multiplied out.

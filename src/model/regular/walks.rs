@@ -59,7 +59,8 @@ impl<'a> Walks<'a> {
     /// Marks the elements at which a walk from a `source` can end.
     pub fn mark_reached(&self, graph: &mut Graph, source: Mark, ends: Ends) -> Mark {
         let (start, none) = (self.automaton.only(ends.start), Set::with_capacity(self.automaton.states));
-        let mut rising = graph.nodes.iter().map(|node| if node.has(source) { &start } else { &none }).cloned().collect_vec();
+        let mut rising =
+            graph.nodes.iter().map(|node| if node.has(source) { &start } else { &none }).cloned().collect_vec();
         settle(&mut rising, |node, rising| {
             let arrivals = self.crossings[node].iter().map(|edge| edge.up.image(&rising[edge.child]));
             self.below[node].image(&arrivals.fold(rising[node].clone(), |all, more| &all | &more))

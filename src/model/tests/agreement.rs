@@ -20,7 +20,8 @@ fn cases(seeds: u64, features: Features) -> impl Iterator<Item = (Rng, Case, Kno
 fn random_model(rng: &mut Rng, kb: &KnowledgeBase, inner: usize, cyclic: bool) -> RegularModel {
     let [classes, properties, data] =
         [Kind::Class, Kind::ObjectProperty, Kind::DataProperty].map(|kind| kb.names.of_kind(kind).collect_vec());
-    let some = |rng: &mut Rng, names: &[Name], odds| names.iter().copied().filter(|_| rng.u8(..odds) == 0).collect_vec();
+    let some =
+        |rng: &mut Rng, names: &[Name], odds| names.iter().copied().filter(|_| rng.u8(..odds) == 0).collect_vec();
     let object = |rng: &mut Rng, lowest: usize| {
         let mut children = Vec::new();
         for _ in 0..if lowest < inner { rng.u8(..3) } else { 0 } {
@@ -92,7 +93,9 @@ fn close(kb: &KnowledgeBase, finite: &mut Interpretation) {
     for Statement { axiom, .. } in &kb.statements {
         let (sub, sup) = match *axiom {
             Axiom::SubRole(sub, sup) => (sub, sup),
-            Axiom::Characteristic(Characteristic::Symmetric, role) => (kb.expressions.role(RoleNode::Inverse(role)), role),
+            Axiom::Characteristic(Characteristic::Symmetric, role) => {
+                (kb.expressions.role(RoleNode::Inverse(role)), role)
+            }
             Axiom::Characteristic(Characteristic::Transitive, role) => {
                 (kb.expressions.role(RoleNode::Sequence(vec![role, role])), role)
             }
@@ -199,6 +202,16 @@ fn the_search_finds_a_model_when_one_is_known() {
 }
 
 #[test]
+fn cases_are_repeatable_and_keep_to_their_features() {
+    for (seed, (_, case, kb, _)) in (0..).zip(cases(200, Features::NONE)) {
+        assert_eq!(case.to_string(), Case::random(seed, Features::NONE).to_string());
+        assert!(!case.kb.contains(['^', '&', '|', '\\', '*', '+', '/', '{', '=', '"']), "{case}");
+        assert!(["min", "max", "Functional", "Property", "Self"].iter().all(|word| !case.kb.contains(word)), "{case}");
+        assert!(kb.names.of_kind(Kind::Individual).count() <= 3, "{case}");
+    }
+}
+
+#[test]
 fn no_verdict_dominates_among_random_cases() {
     for features in [Features::default(), Features::ALL] {
         let [mut unsatisfied, mut answered, mut unanswered] = [0; 3];
@@ -213,7 +226,6 @@ fn no_verdict_dominates_among_random_cases() {
             *if candidates.iter().any(survives) { &mut answered } else { &mut unanswered } += 1;
         }
         let verdicts = [unsatisfied, answered, unanswered];
-        println!("{verdicts:?}");
         assert!(verdicts.iter().all(|count| (30..=100).contains(count)), "{verdicts:?}");
     }
 }

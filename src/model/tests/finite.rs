@@ -28,7 +28,7 @@ fn smallest_models() {
         ("A SubClassOf not B and r only A\n(A and r* some B)(a)", None),
         ("(r* some B and (r? / r? / r?) only not B)(a)", Some(5)),
         ("r(a, b), r(b, c), not t(a, c)\nr/r SubPropertyOf t", None),
-        ("not [A SubClassOf B] and not [B SubClassOf A]", Some(2)),
+        ("not (A SubClassOf B) and not (B SubClassOf A)", Some(2)),
         ("Thing SubClassOf {a, b}\n(r min 3)(a)", None),
         ("((r \\ {(a, a)}) some Thing)(a)", Some(2)),
         ("g(a, \"u\"), g(b, \"v\")\nFunctional g", Some(2)),

@@ -22,7 +22,10 @@ impl Drawing<'_> {
         let mut element = |&(classes, twigs): &Shape| Element {
             is_value: false,
             classes: names(classes),
-            children: twigs.iter().map(|&(count, down, up, to)| Branch { count, down: names(down), up: names(up), to }).collect(),
+            children: twigs
+                .iter()
+                .map(|&(count, down, up, to)| Branch { count, down: names(down), up: names(up), to })
+                .collect(),
         };
         RegularModel {
             roots: self.roots.iter().map(&mut element).collect(),
@@ -66,9 +69,9 @@ const CYCLE: Drawing = Drawing {
 
 #[test]
 fn a_chain_never_closes() {
-    CHAIN.assert_all("", &["[Thing SubClassOf r exactly 1]", "[InverseFunctional r]", "(^r only Nothing)(a)"]);
-    CHAIN.assert_all("", &["[Irreflexive r]", "[Asymmetric r]", "not [Transitive r]", "not [Symmetric r]"]);
-    CHAIN.assert_all("Transitive r", &["[Irreflexive r]", "[Asymmetric r]", "[A SubClassOf ^r some B]"]);
+    CHAIN.assert_all("", &["(Thing SubClassOf r exactly 1)", "(InverseFunctional r)", "(^r only Nothing)(a)"]);
+    CHAIN.assert_all("", &["(Irreflexive r)", "(Asymmetric r)", "not (Transitive r)", "not (Symmetric r)"]);
+    CHAIN.assert_all("Transitive r", &["(Irreflexive r)", "(Asymmetric r)", "(A SubClassOf ^r some B)"]);
     assert_eq!(CHAIN.answers("B(a)", "q() :- r+(?x, ?x)", 5), "");
     assert_eq!(CHAIN.answers("B(a)", "q() :- r(?x, ?y), r/r(?x, ?y)", 5), "");
     assert_eq!(CHAIN.answers("Transitive r", "q() :- r(?x, ?y), r/r(?x, ?y)", 2), "()");
@@ -76,15 +79,18 @@ fn a_chain_never_closes() {
 
 #[test]
 fn an_eventuality_put_off_for_ever_is_false() {
-    CHAIN.assert_all("", &["not (r+ some B)(a)", "[A SubClassOf (^r)* some B]", "not ((r | ^r)* some C)(a)"]);
-    CHAIN.assert_all("", &["[A SubClassOf not (((r | ^r)/[A])* some B)]"]);
-    CYCLE.assert_all("", &["not (r* some A)(b)", "((r | s)* some B)(b)", "[A SubClassOf (s/s)* only A]"]);
+    CHAIN.assert_all("", &["not (r+ some B)(a)", "(A SubClassOf (^r)* some B)", "not ((r | ^r)* some C)(a)"]);
+    CHAIN.assert_all("", &["(A SubClassOf not (((r | ^r)/[A])* some B))"]);
+    CYCLE.assert_all("", &["not (r* some A)(b)", "((r | s)* some B)(b)", "(A SubClassOf (s/s)* only A)"]);
 }
 
 #[test]
 fn copies_of_one_element_differ_by_what_is_above() {
     let even = "(^r/^r)* some B";
-    CHAIN.assert_all("", &[&format!("[{even} EquivalentTo r some not ({even})]"), &format!("not [A SubClassOf {even}]")]);
+    CHAIN.assert_all(
+        "",
+        &[&format!("({even} EquivalentTo r some not ({even}))"), &format!("not (A SubClassOf {even})")],
+    );
     CHAIN.assert_all("", &["(r some (^r max 0 A) and r/r some (^r min 1 A))(a)"]);
     assert_eq!(CHAIN.answers("B(a)", "q() :- (^r/^r/^r some B)(?x)", 2), "");
     assert_eq!(CHAIN.answers("B(a)", "q() :- (^r/^r/^r some B)(?x)", 3), "()");
@@ -102,22 +108,22 @@ fn large_counts_are_not_unrolled() {
     let twigs: &[Twig] = &[(1_000_000_000_000, "r", "", 0), (5, "r", "r", 0)];
     let bush = Drawing { roots: &[("", twigs)], links: &[("r", 0, 0)], inner: &[("A", twigs)] };
     bush.assert_all("", &["(r exactly 1000000000006 and (r & ^r) exactly 6)(a)", "(r some (r min 1000000000006))(a)"]);
-    bush.assert_all("", &["[A SubClassOf ^r exactly 6]", "not [A SubClassOf r min 1000000000006]"]);
+    bush.assert_all("", &["(A SubClassOf ^r exactly 6)", "not (A SubClassOf r min 1000000000006)"]);
 }
 
 #[test]
 fn siblings_are_apart_only_if_there_are_two() {
-    let fork = |twigs| Drawing { roots: twigs, links: &[], inner: &[("", &[])] };
-    fork(&[("", &[(1, "r", "", 0)])]).assert_all("^r/r SubPropertyOf t", &["[t/^r SubPropertyOf ^r]", "[t DisjointWith r]"]);
-    let closed = "^r/r SubPropertyOf t\nr SubPropertyOf t";
-    fork(&[("", &[(2, "r", "", 0)])]).assert_all(closed, &["[Transitive t]", "not [Symmetric t]"]);
+    let fork = |roots| Drawing { roots, links: &[], inner: &[("", &[(1, "s", "", 1)]), ("", &[])] };
+    let loops = "s/^s SubPropertyOf t";
+    fork(&[("", &[(1, "r", "", 0)])]).assert_all(loops, &["not not (^r/r SubPropertyOf t)"]);
+    fork(&[("", &[(2, "r", "", 0)])]).assert_all(loops, &["not (^r/r SubPropertyOf t)"]);
 }
 
 #[test]
 fn only_roles_that_are_not_simple_are_closed() {
     CYCLE.assert_all("Transitive t\nr SubPropertyOf t\n^t SubPropertyOf u", &["t(a, a)", "u(b, a)", "not r(a, c)"]);
     CYCLE.assert_all("t/s SubPropertyOf t\nr SubPropertyOf t", &["(t some B)(c)", "not (t some B)(b)"]);
-    CYCLE.assert_all("Transitive s\nSymmetric s", &["s(a, a)", "not s(b, b)", "[A SubClassOf s some {a}]"]);
+    CYCLE.assert_all("Transitive s\nSymmetric s", &["s(a, a)", "not s(b, b)", "(A SubClassOf s some {a})"]);
     assert_eq!(CYCLE.check("r SubPropertyOf t"), Err("case.kb:1: `r SubPropertyOf t` is false".into()));
     assert_eq!(CYCLE.check("r/t/r SubPropertyOf t"), Err("the axioms that imply t are not regular".into()));
 }
