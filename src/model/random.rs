@@ -4,6 +4,7 @@
 //! existential axioms are also played out on a *sketch* of a model, and a query is a distorted piece of that sketch.
 
 mod expressions;
+mod hard;
 mod query;
 mod sketch;
 mod statements;

@@ -211,21 +211,29 @@ fn cases_are_repeatable_and_keep_to_their_features() {
     }
 }
 
+/// How many cases have no small model, how many have an answer in all small models, and how many have none.
+fn verdicts(cases: impl Iterator<Item = Case>) -> [usize; 3] {
+    let [mut unsatisfied, mut answered, mut unanswered] = [0; 3];
+    for case in cases {
+        let (kb, query) = case.load();
+        let Some(model) = find_model(&kb, 4, false, None) else {
+            unsatisfied += 1;
+            continue;
+        };
+        assert_eq!(regular::check(&kb, &RegularModel::from(&model), false), Ok(()), "{case}\n{model:?}");
+        let candidates = model.answers(&kb, &query).unwrap();
+        let survives = |tuple: &Vec<Name>| find_model(&kb, 4, false, Some((&query, tuple))).is_none();
+        *if candidates.iter().any(survives) { &mut answered } else { &mut unanswered } += 1;
+    }
+    [unsatisfied, answered, unanswered]
+}
+
 #[test]
 fn no_verdict_dominates_among_random_cases() {
     for features in [Features::default(), Features::ALL] {
-        let [mut unsatisfied, mut answered, mut unanswered] = [0; 3];
-        for (_, case, kb, query) in cases(200, features) {
-            let Some(model) = find_model(&kb, 4, false, None) else {
-                unsatisfied += 1;
-                continue;
-            };
-            assert_eq!(regular::check(&kb, &RegularModel::from(&model), false), Ok(()), "{case}\n{model:?}");
-            let candidates = model.answers(&kb, &query).unwrap();
-            let survives = |tuple: &Vec<Name>| find_model(&kb, 4, false, Some((&query, tuple))).is_none();
-            *if candidates.iter().any(survives) { &mut answered } else { &mut unanswered } += 1;
-        }
-        let verdicts = [unsatisfied, answered, unanswered];
-        assert!(verdicts.iter().all(|count| (30..=100).contains(count)), "{verdicts:?}");
+        let plain = verdicts((0..200).map(|seed| Case::random(seed, features)));
+        assert!(plain.iter().all(|count| (30..=100).contains(count)), "{plain:?}");
+        let hard = verdicts((0..60).map(|seed| Case::hard(seed, features)));
+        assert!(hard.iter().all(|count| (9..=33).contains(count)), "{hard:?}");
     }
 }
