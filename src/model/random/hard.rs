@@ -16,17 +16,17 @@ impl Case {
         let mut rng = Rng::with_seed(seed);
         loop {
             let case = Self::random(rng.u64(..), features);
-            let Some(needed) = case.needed_lines() else { continue };
+            let Some(needed) = case.needed_lines(rng.u8(..3) == 0) else { continue };
             let dropped = rng.choice(needed).filter(|_| rng.bool());
             let kept = case.kb.lines().zip(1..).filter(|&(_, line)| Some(line) != dropped);
             return Self { kb: kept.map(|(text, _)| format!("{text}\n")).collect(), query: case.query };
         }
     }
 
-    fn needed_lines(&self) -> Option<Vec<u32>> {
+    fn needed_lines(&self, may_contradict: bool) -> Option<Vec<u32>> {
         let (kb, query) = self.load();
         let Some(model) = find_model(&kb, MODEL_SIZE, false, None) else {
-            return Some(core(kb, None)).filter(|lines| lines.len() >= 3);
+            return may_contradict.then(|| core(kb, None)).filter(|lines| lines.len() >= 3);
         };
         let candidates = model.answers(&kb, &query).ok()?;
         let tuple = candidates.iter().find(|tuple| is_forced(&kb, Some((&query, tuple))))?;

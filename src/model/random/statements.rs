@@ -6,6 +6,8 @@ use super::expressions::spelled;
 use super::sketch::Existential;
 use super::{DATA_PROPERTY, Features, Generator, LITERALS, Word};
 
+type Line = fn(&mut Generator) -> String;
+
 impl Generator {
     pub fn knowledge_base(&mut self) -> String {
         let Features { role_inclusions, formulas, equality, data, characteristics, .. } = self.features;
@@ -21,7 +23,7 @@ impl Generator {
             lines.push(self.constraint());
         }
         lines.extend(self.composite_roles());
-        let extras: [(bool, fn(&mut Self) -> String); 5] = [
+        let extras: [(bool, Line); 5] = [
             (role_inclusions, Self::role_inclusion),
             (formulas, |g| g.formula(1)),
             (equality && self.individuals.len() > 1, Self::equality),

@@ -234,6 +234,6 @@ fn no_verdict_dominates_among_random_cases() {
         let plain = verdicts((0..200).map(|seed| Case::random(seed, features)));
         assert!(plain.iter().all(|count| (30..=100).contains(count)), "{plain:?}");
         let hard = verdicts((0..60).map(|seed| Case::hard(seed, features)));
-        assert!(hard.iter().all(|count| (9..=33).contains(count)), "{hard:?}");
+        assert!(hard.iter().all(|count| (6..=36).contains(count)), "{hard:?}");
     }
 }
