@@ -72,6 +72,9 @@ impl Loader {
     fn read(&mut self, input: &Input) -> Result<Header> {
         let mut text = Text::open(input)?;
         let syntax = sniff(&mut text)?;
+        if matches!(input, Input::File(_)) && text.ahead().trim().is_empty() {
+            self.warnings.push(Diagnostic::new("the file is empty").on_line(text.name(), 0));
+        }
         let kb = &mut self.kb;
         let file = kb.add_file(text.name());
         let whole = |text: Text<'_>| Ok(Source { file, name: text.name().to_owned(), text: text.into_string()? });
@@ -149,6 +152,12 @@ mod tests {
         for later in [TURTLE, "Prefix: : <http://e.test/> DataProperty: age"] {
             assert_eq!(clean(&[user.clone(), text("2", later)]), ["A SubClassOf age min 1 rdfs:Literal"]);
         }
+    }
+
+    #[test]
+    fn an_empty_file_is_named() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        assert!(loaded(&[super::Input::File(file.path().to_owned())]).1.ends_with(": the file is empty"));
     }
 
     #[test]

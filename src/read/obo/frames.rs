@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::identifiers::{Identifiers, OBO, OBO_IN_OWL};
+use super::identifiers::{Identifiers, OBO, OBO_IN_OWL, header_value};
 use super::syntax::{Clause, File, Frame, Parts};
 use crate::diagnostic::Diagnostic;
 use crate::logic::vocabulary::{OWL, RDFS, XSD};
@@ -26,8 +26,9 @@ const PLAIN_TAGS: &str = "builtin consider created_by creation_date disjoint_ove
 pub fn translate(file: &File<'_>, identifiers: &Identifiers, document: Document<'_>) -> Result<Header> {
     let mut translator = Translator { document, identifiers, unknown_tags: Vec::new() };
     translator.header(&file.header)?;
+    let default_namespace = header_value(file, "default-namespace");
     for frame in &file.frames {
-        translator.frame(frame)?;
+        translator.frame(frame, default_namespace.as_deref())?;
     }
     let Translator { mut document, unknown_tags, .. } = translator;
     if let Some(first) = unknown_tags.first() {
@@ -79,7 +80,7 @@ impl<'f> Translator<'_, 'f> {
         Ok(())
     }
 
-    fn frame(&mut self, frame: &'f Frame<'f>) -> Result<()> {
+    fn frame(&mut self, frame: &'f Frame<'f>, default_namespace: Option<&str>) -> Result<()> {
         let kind = match frame.kind {
             Kind::ObjectProperty if self.is_metadata(&frame.id) => Kind::AnnotationProperty,
             kind => kind,
@@ -96,6 +97,11 @@ impl<'f> Translator<'_, 'f> {
             if !is_logical {
                 self.annotation(subject, kind, clause)?;
             }
+        }
+        let namespace = default_namespace.filter(|_| frame.all("namespace").next().is_none());
+        for (local, text) in namespace.map(|text| ("hasOBONamespace", text)).into_iter().chain([("id", &*frame.id)]) {
+            let value = self.document.string(text, "");
+            self.annotate(&format!("{OBO_IN_OWL}{local}"), subject, value, frame.span.start);
         }
         if kind == Kind::Class {
             self.definition(subject, frame, "intersection_of", ConceptNode::And)?;
@@ -273,10 +279,14 @@ impl<'f> Translator<'_, 'f> {
                 (known.unwrap_or_else(|| format!("{OBO_IN_OWL}{tag}")), self.document.string(&text, ""))
             }
         };
-        let property = self.document.iri(&property);
-        self.document.declare(property, Kind::AnnotationProperty);
-        self.document.annotate(property, subject, value, clause.span.start);
+        self.annotate(&property, subject, value, clause.span.start);
         Ok(())
+    }
+
+    fn annotate(&mut self, property: &str, subject: Name, value: Name, offset: usize) {
+        let property = self.document.iri(property);
+        self.document.declare(property, Kind::AnnotationProperty);
+        self.document.annotate(property, subject, value, offset);
     }
 
     fn property_value(&mut self, clause: &Clause<'_>) -> Result<(String, Name)> {

@@ -97,7 +97,7 @@ fn long_form(frame: &Frame<'_>) -> String {
     best.filter(|_| !frame.id.contains(':')).unwrap_or_else(|| frame.id.clone())
 }
 
-fn header_value(file: &File<'_>, tag: &str) -> Option<String> {
+pub fn header_value(file: &File<'_>, tag: &str) -> Option<String> {
     file.header.iter().find(|clause| clause.tag == tag).map(Clause::text)
 }
 

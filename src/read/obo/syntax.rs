@@ -14,6 +14,7 @@ pub struct Frame<'a> {
     /// A class for `[Term]`, an object property for `[Typedef]`, an individual for `[Instance]`.
     pub kind: Kind,
     pub id: String,
+    pub span: Span,
     /// All but the `id`.
     pub clauses: Vec<Clause<'a>>,
 }
@@ -67,7 +68,7 @@ pub fn parse(source: &Source) -> Result<File<'_>> {
     let frames = frames.into_iter().map(|(kind, span, clauses)| {
         let (ids, clauses): (Vec<_>, _) = clauses.into_iter().partition(|clause| clause.tag == "id");
         match &ids[..] {
-            [id] => id.identifiers().map(|[id]| Frame { kind, id, clauses }),
+            [id] => id.identifiers().map(|[id]| Frame { kind, id, span, clauses }),
             [] => Err(source.fault(span, "expected `id:` in this frame")),
             [_, second, ..] => Err(second.fault("a frame has a second `id:`; expected a line such as `[Term]` first")),
         }

@@ -3,6 +3,7 @@ use crate::read::{Input, LoadOptions, load};
 
 const SAMPLE: &str = r#"format-version: 1.4
 ontology: x
+default-namespace: body
 idspace: E http://e.test/ "an example"
 owl-axioms: Prefix(:=<http://e.test/>)\nOntology(\nSubClassOf(:A :B)\n)
 
@@ -68,9 +69,11 @@ fn a_whole_file() {
         "seen_in(obo:X_1, obo:X_9)",
         "size(obo:X_1, 7)",
         "owl:deprecated(obo:X_1, false)",
+        r#"oboInOwl:hasOBONamespace(obo:X_1, "body")"#,
+        r#"oboInOwl:id(obo:X_1, "X:1")"#,
     ];
-    assert_eq!(facts(&kb, &kb.annotations[..7]), annotations);
-    assert_eq!(kb.statements.iter().map(|statement| statement.origin.line).collect::<Vec<_>>(), [4, 12, 13, 22]);
+    assert_eq!(facts(&kb, &kb.annotations[..9]), annotations);
+    assert_eq!(kb.statements.iter().map(|statement| statement.origin.line).collect::<Vec<_>>(), [5, 13, 14, 23]);
     survives_damage("a.obo", SAMPLE);
 }
 
