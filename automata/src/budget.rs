@@ -10,6 +10,10 @@ use std::sync::atomic::{AtomicU8, Ordering};
 pub enum Exhausted {
     Time = 1,
     Memory = 2,
+    /// The plain explorer's arena grew past its limit.
+    Positions = 3,
+    /// A strategy failed its check. That is a bug, and no verdict is better than a wrong one.
+    Unconfirmed = 4,
 }
 
 impl fmt::Display for Exhausted {
@@ -17,6 +21,8 @@ impl fmt::Display for Exhausted {
         f.write_str(match self {
             Self::Time => "the time limit was reached",
             Self::Memory => "the memory limit was reached",
+            Self::Positions => "the game is too large to lay out in full",
+            Self::Unconfirmed => "a strategy failed its check, which is a bug",
         })
     }
 }
@@ -37,7 +43,9 @@ impl Budget {
         match self.0.load(Ordering::Relaxed) {
             0 => Ok(()),
             1 => Err(Exhausted::Time),
-            _ => Err(Exhausted::Memory),
+            2 => Err(Exhausted::Memory),
+            3 => Err(Exhausted::Positions),
+            _ => Err(Exhausted::Unconfirmed),
         }
     }
 }

@@ -1,0 +1,201 @@
+//! Graded two-way alternating automata on trees with labelled edges.
+//!
+//! The model follows Vardi, "Reasoning about the Past with Two-Way Automata", with the graded moves of Kupferman,
+//! Sattler and Vardi, "The Complexity of the Graded μ-Calculus". A move goes to *neighbours*, the parent among them.
+//! Transitions are kept as clauses. A run gives each node a set of [`State`]s, its *label*, and each edge a set of
+//! [`Step`]s, such that all clauses and moves hold. The automaton is weak: a run accepts unless some *thread* of
+//! [deferrals](TwoWay::defer) goes on for ever.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::Set;
+use crate::walk::{Letter, Place, Walks};
+
+/// What a run may claim of a node.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct State(pub(crate) u32);
+
+impl State {
+    /// Every label has it.
+    pub const ALWAYS: Self = Self(0);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What a run may claim of an edge, read in one direction.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub struct Step(pub(crate) u32);
+
+impl Step {
+    /// The same claim, read from the other end.
+    pub fn inverse(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Where all of the body holds, one of the heads does. Searches try the heads in order.
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+pub struct Clause<T> {
+    pub body: Vec<T>,
+    pub heads: Vec<T>,
+}
+
+/// What a universal move does to each neighbour that it reaches.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub enum Effect {
+    /// The neighbour is in this state.
+    Send(State),
+    /// The edge to the neighbour has this step too.
+    Mark(Step),
+}
+
+/// A node in the state `by` has `effect` on all its neighbours `along` a step.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct Move {
+    pub by: State,
+    pub along: Step,
+    pub effect: Effect,
+}
+
+/// A bound on the number of neighbours along a step.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Grade {
+    AtLeast(u64, Step),
+    AtMost(u64, Step),
+}
+
+#[derive(Clone, Default)]
+struct Transitions {
+    grades: SmallVec<[Grade; 1]>,
+    has_moves: bool,
+}
+
+#[derive(Clone)]
+pub struct TwoWay {
+    states: Vec<Transitions>,
+    moves_along: Vec<Vec<Move>>,
+    effects: FxHashMap<(State, Step), SmallVec<[Effect; 2]>>,
+    node_clauses: Vec<Clause<State>>,
+    edge_clauses: Vec<Clause<Step>>,
+    threads: Walks,
+}
+
+impl Default for TwoWay {
+    fn default() -> Self {
+        Self {
+            states: vec![Transitions::default()],
+            moves_along: Vec::new(),
+            effects: FxHashMap::default(),
+            node_clauses: vec![Clause { body: Vec::new(), heads: vec![State::ALWAYS] }],
+            edge_clauses: Vec::new(),
+            threads: Walks::default(),
+        }
+    }
+}
+
+impl TwoWay {
+    pub fn add_state(&mut self) -> State {
+        self.states.push(Transitions::default());
+        State(self.states.len() as u32 - 1)
+    }
+
+    /// Adds a step and its inverse.
+    pub fn add_step(&mut self) -> Step {
+        self.moves_along.extend([Vec::new(), Vec::new()]);
+        Step(self.moves_along.len() as u32 - 2)
+    }
+
+    pub fn add_node_clause(&mut self, body: Vec<State>, heads: Vec<State>) {
+        self.node_clauses.push(Clause { body, heads });
+    }
+
+    /// The clause holds in both directions of every edge. Its body must not be empty.
+    pub fn add_edge_clause(&mut self, body: Vec<Step>, heads: Vec<Step>) {
+        debug_assert!(!body.is_empty());
+        let inverses = |steps: &[Step]| steps.iter().map(|step| step.inverse()).collect();
+        self.edge_clauses.push(Clause { body: inverses(&body), heads: inverses(&heads) });
+        self.edge_clauses.push(Clause { body, heads });
+    }
+
+    pub fn add_move(&mut self, by: State, along: Step, effect: Effect) {
+        let effects = self.effects.entry((by, along)).or_default();
+        if !effects.contains(&effect) {
+            effects.push(effect);
+            self.states[by.index()].has_moves = true;
+            self.moves_along[along.index()].push(Move { by, along, effect });
+        }
+    }
+
+    pub fn add_grade(&mut self, by: State, grade: Grade) {
+        self.states[by.index()].grades.push(grade);
+    }
+
+    /// Declares that `from` puts off its eventuality to `to`: at the same node if that has both, or else along a step.
+    ///
+    /// Such a step must belong to this deferral alone, and must send `to`.
+    pub fn defer(&mut self, from: State, along: Option<Step>, to: State) {
+        self.threads.add(Place::of(from), along.map_or(Letter::Test(to), Letter::Step), Place::of(to));
+    }
+
+    pub fn state_count(&self) -> usize {
+        self.states.len()
+    }
+
+    pub fn node_clauses(&self) -> &[Clause<State>] {
+        &self.node_clauses
+    }
+
+    pub fn edge_clauses(&self) -> &[Clause<Step>] {
+        &self.edge_clauses
+    }
+
+    pub fn moves(&self) -> impl Iterator<Item = Move> {
+        self.moves_along.iter().flatten().copied()
+    }
+
+    pub fn has_moves(&self, state: State) -> bool {
+        self.states[state.index()].has_moves
+    }
+
+    pub fn grades(&self, state: State) -> &[Grade] {
+        &self.states[state.index()].grades
+    }
+
+    /// The deferrals, as walks whose [places](Place::of) are states.
+    pub fn threads(&self) -> &Walks {
+        &self.threads
+    }
+
+    /// The moves that a node with this label makes along an edge with these steps.
+    pub fn moves_across(&self, label: &Set<State>, edge: impl IntoIterator<Item = Step>) -> Vec<Move> {
+        let mut moves = Vec::new();
+        for along in edge {
+            let all = &self.moves_along[along.index()];
+            if all.len() <= label.len() {
+                moves.extend(all.iter().filter(|candidate| label.has(candidate.by)));
+                continue;
+            }
+            for by in label.members().filter(|&by| self.has_moves(by)) {
+                let effects = self.effects.get(&(by, along)).into_iter().flatten();
+                moves.extend(effects.map(|&effect| Move { by, along, effect }));
+            }
+        }
+        moves
+    }
+
+    /// The state that says: a thread leaves this node in `from`, and comes back in `to`.
+    pub(crate) fn detour(&mut self, from: Place, to: Place) -> State {
+        self.threads.known_loop(from, to).unwrap_or_else(|| {
+            let state = self.add_state();
+            self.threads.add_loop(from, state, to);
+            state
+        })
+    }
+}
