@@ -32,6 +32,7 @@
 //! ```
 
 mod api;
+mod compile;
 mod diagnostic;
 mod logic;
 #[cfg(test)]

@@ -103,7 +103,8 @@ impl Loader {
     pub fn load(self) -> Result<Reasoner, Error> {
         let Self { inputs, strict, ignore_imports, unique_names, limits } = self;
         let inputs: Vec<_> = inputs.into_iter().map(|input| input.0).collect();
-        let worker = Worker::spawn(move || Session::new(Settings { unique_names })).map_err(Error::Unfinished)?;
+        let worker = Worker::spawn(move || Session::new(Settings { unique_names, ..Settings::default() }))
+            .map_err(Error::Unfinished)?;
         let loading = worker.start(move |session, _| session.load(&inputs, &LoadOptions { strict, ignore_imports }));
         let warnings = loading.wait(&limits).map_err(Error::Unfinished)??;
         Ok(Reasoner { worker, limits, warnings })

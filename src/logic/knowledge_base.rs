@@ -62,6 +62,11 @@ impl KnowledgeBase {
         &self.files[file.0 as usize]
     }
 
+    /// `file:line`, or the file alone.
+    pub fn place(&self, Origin { file, line }: Origin) -> String {
+        if line == 0 { self.file_name(file).to_owned() } else { format!("{}:{line}", self.file_name(file)) }
+    }
+
     pub fn state(&mut self, axiom: Axiom, origin: Origin) {
         self.statements.push(Statement { axiom, origin });
     }

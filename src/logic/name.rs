@@ -75,6 +75,7 @@ impl Names {
     }
 
     /// Interns `term`, and records that it stands for an entity of this kind.
+    #[cfg(test)]
     pub fn entity(&mut self, term: Term<'_>, kind: Kind) -> Name {
         let name = self.intern(term);
         self.declare(name, kind);

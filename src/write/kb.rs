@@ -15,6 +15,7 @@ pub fn axiom(kb: &KnowledgeBase, axiom: &Axiom) -> String {
     Printer::new(kb).axiom(axiom).text
 }
 
+#[cfg(test)]
 pub fn concept(kb: &KnowledgeBase, concept: Concept) -> String {
     Printer::new(kb).concept(concept).text
 }

@@ -1,0 +1,161 @@
+//! The axioms of a terminology, as clauses and moves.
+
+use arbory_automata::State;
+use itertools::Itertools;
+
+use super::hierarchy::inclusions;
+use super::normal::{BOTTOM, Formula, Shape, TOP, Way};
+use super::{Assertion, Compiler, Fault, Polarity};
+use crate::logic::{Axiom, Characteristic, Role, RoleNode};
+
+/// Up to this many classes are made disjoint pair by pair.
+const PAIRWISE: usize = 16;
+
+impl Compiler<'_> {
+    pub(super) fn axiom(&mut self, axiom: &Axiom, assertions: &mut Vec<Assertion>) -> Result<(), Fault> {
+        match *axiom {
+            Axiom::And(ref parts) => parts.iter().try_for_each(|part| self.axiom(part, assertions)),
+            Axiom::Disjoint(ref concepts) if concepts.len() > PAIRWISE => {
+                let formulas = self.normal_all(concepts)?;
+                let states: Vec<_> = formulas.into_iter().map(|formula| self.detect(formula)).try_collect()?;
+                self.at_most_one_of(&states);
+                Ok(())
+            }
+            Axiom::SubRole(..)
+            | Axiom::EquivalentRoles(_)
+            | Axiom::Characteristic(Characteristic::Transitive | Characteristic::Symmetric, _) => {
+                inclusions(axiom).into_iter().try_for_each(|(sub, sup)| self.include_role(&sub, sup))
+            }
+            Axiom::DisjointRoles(ref roles) => {
+                roles.iter().array_combinations().try_for_each(|[&a, &b]| self.separate(a.into(), b.into()))
+            }
+            Axiom::Characteristic(Characteristic::Asymmetric, role) => {
+                self.separate(role.into(), Way::from(role).inverse())
+            }
+            _ => match self.concept_inclusions(axiom)? {
+                Some(inclusions) => inclusions.into_iter().try_for_each(|(sub, sup)| self.include(sub, sup)),
+                None => self.assertion(axiom, true).map(|assertion| assertions.push(assertion)),
+            },
+        }
+    }
+
+    /// The inclusions between concepts that an axiom comes to, if it is of such a kind.
+    pub(super) fn concept_inclusions(&mut self, axiom: &Axiom) -> Result<Option<Vec<(Formula, Formula)>>, Fault> {
+        Ok(Some(match *axiom {
+            Axiom::SubClass(sub, sup) => vec![(self.normal(sub)?, self.normal(sup)?)],
+            Axiom::Equivalent(ref concepts) => {
+                let formulas = self.normal_all(concepts)?;
+                let hub = formulas.iter().find_or_first(|&&formula| matches!(self.shape(formula), Shape::Is(_)));
+                let spokes = hub.into_iter().cartesian_product(&formulas).filter(|(hub, other)| hub != other);
+                spokes.flat_map(|(&hub, &other)| [(hub, other), (other, hub)]).collect()
+            }
+            Axiom::Disjoint(ref concepts) => {
+                let pairs = self.normal_all(concepts)?.into_iter().array_combinations();
+                pairs.map(|[a, b]| (self.make(Shape::And(vec![a, b])), BOTTOM)).collect()
+            }
+            Axiom::Domain(role, concept) => vec![(self.has_successor(role)?, self.normal(concept)?)],
+            Axiom::Range(role, concept) => {
+                let range = Shape::Only(self.among_objects(role)?, self.normal(concept)?);
+                vec![(TOP, self.make(range))]
+            }
+            Axiom::ValueRange(role, range) => {
+                let range = Shape::Only(role.into(), self.normal_range(range)?);
+                vec![(TOP, self.make(range))]
+            }
+            Axiom::Characteristic(Characteristic::Functional, role) => {
+                self.expect_simple(role, "be functional")?;
+                let bound = Shape::AtMost(1, role.into(), self.any_target(role));
+                vec![(TOP, self.make(bound))]
+            }
+            Axiom::Characteristic(Characteristic::InverseFunctional, role) => {
+                self.expect_simple(role, "be inverse functional")?;
+                let bound = Shape::AtMost(1, self.among_objects(role)?.inverse(), TOP);
+                vec![(TOP, self.make(bound))]
+            }
+            Axiom::Characteristic(Characteristic::Reflexive | Characteristic::Irreflexive, _) => {
+                return Fault::unsupported("reflexive and irreflexive roles are");
+            }
+            Axiom::DatatypeDefinition(..) => return Fault::unsupported("datatypes are"),
+            Axiom::HasKey(..) | Axiom::Key(..) => return Fault::unsupported("keys are"),
+            _ => return Ok(None),
+        }))
+    }
+
+    fn has_successor(&mut self, role: Role) -> Result<Formula, Fault> {
+        let shape = Shape::Some(role.into(), self.any_target(role));
+        Ok(self.make(shape))
+    }
+
+    /// A formula that holds wherever `role` leads.
+    fn any_target(&mut self, role: Role) -> Formula {
+        if self.among_objects(role).is_ok() { TOP } else { self.make(Shape::Is(self.symbols.value)) }
+    }
+
+    /// Halves the states again and again, so that each sets only the few states of the halves that it lies in.
+    fn at_most_one_of(&mut self, states: &[State]) -> State {
+        if let [only] = *states {
+            return only;
+        }
+        let (left, right) = states.split_at(states.len() / 2);
+        let (left, right, either) = (self.at_most_one_of(left), self.at_most_one_of(right), self.automaton.add_state());
+        self.automaton.add_node_clause(vec![left, right], Vec::new());
+        self.automaton.add_node_clause(vec![left], vec![either]);
+        self.automaton.add_node_clause(vec![right], vec![either]);
+        either
+    }
+
+    fn separate(&mut self, first: Way, second: Way) -> Result<(), Fault> {
+        let mut step = |way: Way| {
+            self.expect_simple(way.role, "be disjoint or asymmetric")?;
+            self.step(way, Polarity::Detect)
+        };
+        let both = vec![step(first)?, step(second)?];
+        self.automaton.add_edge_clause(both, Vec::new());
+        Ok(())
+    }
+
+    /// What an inclusion says of single edges and of their ends. What it says of longer walks is in the hierarchy.
+    fn include_role(&mut self, sub: &[Way], sup: Way) -> Result<(), Fault> {
+        if let [sub] = *sub {
+            if let RoleNode::Union(ref parts) = self.kb.expressions[sub.role] {
+                return parts.iter().try_for_each(|&part| self.include_role(&[sub.part(part)], sup));
+            }
+            if self.is_simple_step(sub.role) || self.named_step(sub).is_some() && self.named_step(sup).is_some() {
+                if self.implied_property(sup).is_none() {
+                    self.expect_simple(sup.role, "stand in a union, `&` or `\\` on the right of an inclusion")?;
+                }
+                let (sub, sup) = (self.step(sub, Polarity::Detect)?, self.step(sup, Polarity::Require)?);
+                self.automaton.add_edge_clause(vec![sub], vec![sup]);
+                return Ok(());
+            }
+        }
+        match (sub, self.implied_property(sup)) {
+            (_, None) => Err(self.refuse_right_side(sub, sup)),
+            _ if self.named_step(sup).is_some() => Ok(()),
+            (&[sub], _) => self.include_ends(sub, sup),
+            _ => Fault::unsupported("a transitive role with tests is"),
+        }
+    }
+
+    /// The tests of a right side hold at the ends of every walk of the left side.
+    fn include_ends(&mut self, sub: Way, sup: Way) -> Result<(), Fault> {
+        match self.kb.expressions[sup.role] {
+            RoleNode::Inverse(role) => self.include_ends(sub, sup.part(role).inverse()),
+            _ if sup.inverted => self.include_ends(sub.inverse(), sup.inverse()),
+            RoleNode::Sequence(ref parts) => {
+                let (before, middle, after) = self.split_at_step(parts)?;
+                let ends =
+                    before.iter().map(|&test| (sub.inverse(), test)).chain(after.iter().map(|&test| (sub, test)));
+                for (way, test) in ends {
+                    if let RoleNode::Test(concept) = self.kb.expressions[test] {
+                        let range = Shape::Only(way, self.normal(concept)?);
+                        let range = self.make(range);
+                        self.constrain(range)?;
+                    }
+                }
+                self.include_ends(sub, middle.into())
+            }
+            _ => Ok(()),
+        }
+    }
+}

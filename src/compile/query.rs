@@ -1,0 +1,95 @@
+//! Queries as match automata.
+
+use arbory_automata::matching::{Condition, Matcher, Variable};
+use indexmap::IndexSet;
+use itertools::Itertools;
+
+use super::shrink::Goal;
+use super::{Assertion, Compiler, Fault, Individual, Polarity};
+use crate::logic::{Argument, Name, Pattern, Query};
+
+/// How a query's variables are bound from outside. The constants follow the query's own variables.
+pub struct CompiledQuery {
+    pub variables: usize,
+    pub answer: Vec<Variable>,
+    pub constants: Vec<(Variable, Name)>,
+    /// What holds unless the query does. Only a query without answer variables has any.
+    pub denials: Vec<Assertion>,
+}
+
+impl Compiler<'_> {
+    /// A query without answer variables may also leave clauses in the automaton that hold only where it has no match.
+    pub fn query(&mut self, query: &Query, shrink: bool) -> Result<(Matcher, CompiledQuery), Fault> {
+        let mut constants = IndexSet::new();
+        let mut goal = self.goal(&query.body, query.variables.len(), &mut constants)?;
+        let variables = query.variables.len() + constants.len();
+        let constants = (query.variables.len() as u32..).map(Variable).zip(constants).collect_vec();
+        let answer = query.answer.iter().map(|variable| Variable(variable.0)).collect_vec();
+        let bound = answer.iter().copied().chain(constants.iter().map(|&(variable, _)| variable)).collect();
+        let mut denials = Vec::new();
+        if shrink {
+            goal = self.shrink(goal, &bound);
+            if answer.is_empty() {
+                goal = self.deny_states(goal, &constants, &mut denials);
+            }
+        }
+        let mut matcher = Matcher::default();
+        matcher.roaming = goal.variables().into_iter().filter(|&variable| !bound.has(variable)).collect();
+        matcher.rejects = answer.is_empty();
+        matcher.condition = condition(goal, &mut matcher);
+        Ok((matcher, CompiledQuery { variables, answer, constants, denials }))
+    }
+
+    fn goal(
+        &mut self,
+        pattern: &Pattern,
+        first_constant: usize,
+        constants: &mut IndexSet<Name>,
+    ) -> Result<Goal, Fault> {
+        let mut variable = |argument| match argument {
+            Argument::Variable(variable) => Variable(variable.0),
+            Argument::Constant(name) => Variable((first_constant + constants.insert_full(name).0) as u32),
+        };
+        Ok(match *pattern {
+            Pattern::Member(concept, member) => {
+                let formula = self.normal(concept)?;
+                Goal::State(self.detect(formula)?, variable(member))
+            }
+            Pattern::Path(role, from, to) => {
+                Goal::Walk(variable(from), self.nfa(role.into(), Polarity::Detect)?, variable(to))
+            }
+            Pattern::And(ref parts) | Pattern::Or(ref parts) => {
+                let parts = parts.iter().map(|part| self.goal(part, first_constant, constants)).try_collect()?;
+                if matches!(pattern, Pattern::And(_)) { Goal::All(parts) } else { Goal::Any(parts) }
+            }
+        })
+    }
+
+    /// A state that is a whole match by itself is simply forbidden. Gives the rest of the goal.
+    fn deny_states(&mut self, goal: Goal, constants: &[(Variable, Name)], denials: &mut Vec<Assertion>) -> Goal {
+        match goal {
+            Goal::Any(parts) => {
+                Goal::Any(parts.into_iter().map(|part| self.deny_states(part, constants, denials)).collect())
+            }
+            Goal::State(state, variable) => {
+                let mut body = vec![state];
+                if let Some(&(_, name)) = constants.iter().find(|&&(constant, _)| constant == variable) {
+                    body.push(self.automaton.add_state());
+                    denials.push(Assertion::State(Individual::Named(name), body[1]));
+                }
+                self.automaton.add_node_clause(body, Vec::new());
+                Goal::Any(Vec::new())
+            }
+            other => other,
+        }
+    }
+}
+
+fn condition(goal: Goal, matcher: &mut Matcher) -> Condition {
+    match goal {
+        Goal::State(state, variable) => matcher.add_state_atom(state, variable),
+        Goal::Walk(source, nfa, target) => matcher.add_walk_atom(source, &nfa, target),
+        Goal::All(parts) => Condition::All(parts.into_iter().map(|part| condition(part, matcher)).collect()),
+        Goal::Any(parts) => Condition::Any(parts.into_iter().map(|part| condition(part, matcher)).collect()),
+    }
+}

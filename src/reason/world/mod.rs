@@ -1,0 +1,250 @@
+//! The roots of a run, and what follows from their labels.
+//!
+//! A world has two phases. First it takes only what is forced, so all that it holds is *certain*, and nodes that must
+//! be equal are merged. Then it may *guess*: it takes some atoms as given and picks a head of each open disjunction,
+//! until it is a model or has conflicts. It keeps a reason for each guessed atom, and can take them all back.
+
+mod closing;
+mod equality;
+mod guess;
+mod playing;
+mod queue;
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use arbory_automata::closure::Extent;
+use arbory_automata::{Budget, Clause, Effect, Exhausted, Game, Move, Set, State, Step, Tally, Verdict};
+use rustc_hash::FxHashMap;
+
+use self::closing::{Closer, Closing};
+use self::guess::{Guesses, Open, Reason};
+use self::queue::Queue;
+use super::atom::Atom;
+use super::graph::{Graph, Node, SetId};
+use super::identity::Identities;
+
+pub struct World {
+    pub graph: Graph,
+    pub identities: Identities,
+    pub game: Game,
+    node_closer: Closer<State>,
+    edge_closer: Closer<Step>,
+    /// How many of the game's lemmas the node closer has been told.
+    lemmas_seen: usize,
+    /// The moves of a label across an edge.
+    moves: FxHashMap<(SetId, SetId), Rc<[Move]>>,
+    /// The steps that a label has grades on.
+    graded: FxHashMap<SetId, Set<Step>>,
+    verdicts: FxHashMap<(SetId, Tally), Verdict>,
+    changed_nodes: Queue,
+    changed_edges: VecDeque<(Node, Node)>,
+    incomplete: Queue,
+    unplayed: Queue,
+    /// The nodes whose game is lost in a way that forces nothing.
+    undecided: Queue,
+    /// Where each round of guessing starts.
+    open: Option<Rc<Open>>,
+    guesses: Option<Guesses>,
+    /// Clauses that hold in every model, and that this world breaks beyond repair.
+    conflicts: Vec<Clause<Atom>>,
+}
+
+impl World {
+    /// All that the graph holds must be certain.
+    pub fn new(graph: Graph, identities: Identities, game: Game) -> Self {
+        let two_way = game.product().two_way();
+        let mut world = Self {
+            node_closer: Closer::new(two_way.node_clauses()),
+            edge_closer: Closer::new(two_way.edge_clauses()),
+            changed_nodes: graph.nodes().collect(),
+            graph,
+            identities,
+            game,
+            lemmas_seen: 0,
+            moves: FxHashMap::default(),
+            graded: FxHashMap::default(),
+            verdicts: FxHashMap::default(),
+            changed_edges: VecDeque::new(),
+            incomplete: Queue::default(),
+            unplayed: Queue::default(),
+            undecided: Queue::default(),
+            open: None,
+            guesses: None,
+            conflicts: Vec::new(),
+        };
+        world.import_lemmas();
+        world
+    }
+
+    /// The nodes that stand for themselves.
+    pub fn nodes(&self) -> impl Iterator<Item = Node> {
+        self.graph.nodes().filter(|&node| !self.identities.is_merged(node))
+    }
+
+    pub fn holds(&self, atom: Atom) -> bool {
+        match atom {
+            Atom::State(node, state) => self.graph.label(node).has(state),
+            Atom::Step(from, step, to) => self.graph.edge(from, to).has(step),
+            Atom::Same(first, second) => first == second || self.partners(first).contains(&second),
+            Atom::Defined(_) => false,
+        }
+    }
+
+    pub fn is_certain(&self, atom: Atom) -> bool {
+        self.holds(atom) && !self.is_guessed(atom)
+    }
+
+    /// Takes an atom as certain. All such come before the first guess.
+    pub fn assert(&mut self, atom: Atom) {
+        self.add(atom, || Reason::Given);
+    }
+
+    pub fn assert_distinct(&mut self, nodes: &[Node]) {
+        if !self.identities.separate(nodes) {
+            self.clash(Vec::new());
+        }
+    }
+
+    /// Adds all that is forced. Gives false if that is a contradiction.
+    pub fn saturate(&mut self, budget: &Budget) -> Result<bool, Exhausted> {
+        self.propagate(budget)?;
+        Ok(self.conflicts.is_empty())
+    }
+
+    /// Cheap work goes first: what is forced, then guesses, then games.
+    fn propagate(&mut self, budget: &Budget) -> Result<(), Exhausted> {
+        while self.conflicts.is_empty() || self.guesses.is_some() {
+            budget.check()?;
+            if let Some((from, to)) = self.changed_edges.pop_front() {
+                self.visit_edge(from, to, budget)?;
+            } else if let Some(node) = self.changed_nodes.pop() {
+                self.visit_node(node, budget)?;
+            } else if let Some(node) = self.incomplete.pop() {
+                if self.close_node(node, Extent::Complete, budget)? {
+                    self.changed_nodes.push(node);
+                }
+            } else if let Some(node) = self.unplayed.pop() {
+                self.play(node, budget)?;
+            } else {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, atom: Atom, reason: impl FnOnce() -> Reason) {
+        if self.holds(atom) {
+            return;
+        }
+        match atom {
+            Atom::State(node, state) => {
+                let label = self.graph.labels.with(self.graph.label_id(node), state);
+                self.relabel(node, label);
+                self.changed_nodes.push(node);
+            }
+            Atom::Step(from, step, to) => {
+                let edge = self.graph.edges.with(self.graph.edge_id(from, to), step);
+                self.relink(from, to, edge);
+                self.changed_edges.push_back((from, to));
+            }
+            Atom::Same(first, second) => self.equate(first, second),
+            Atom::Defined(_) => return,
+        }
+        if let Some(guesses) = &mut self.guesses {
+            guesses.reasons.insert(atom, reason());
+        }
+    }
+
+    fn clash(&mut self, body: Vec<Atom>) {
+        self.conflicts.push(Clause { body, heads: Vec::new() });
+    }
+
+    fn visit_node(&mut self, node: Node, budget: &Budget) -> Result<(), Exhausted> {
+        if self.identities.is_merged(node) || self.is_spoiled(node) {
+            return Ok(());
+        }
+        self.close_node(node, Extent::Forced, budget)?;
+        for index in 0..self.graph.row(node).len() {
+            let (neighbour, edge) = self.graph.row(node)[index];
+            let edge = self.close_edge(node, neighbour, edge, budget)?;
+            self.send(node, neighbour, edge);
+        }
+        self.share_with_partners(node);
+        self.unplayed.push(node);
+        if self.guesses.is_some() {
+            self.incomplete.push(node);
+        }
+        Ok(())
+    }
+
+    fn visit_edge(&mut self, from: Node, to: Node, budget: &Budget) -> Result<(), Exhausted> {
+        self.close_edge(from, to, self.graph.edge_id(from, to), budget)?;
+        for (from, to) in [(from, to), (to, from)] {
+            self.send(from, to, self.graph.edge_id(from, to));
+            self.share_edge_with_partners(from, to);
+            self.unplayed.push(from);
+        }
+        Ok(())
+    }
+
+    /// Gives whether the label grew.
+    fn close_node(&mut self, node: Node, extent: Extent, budget: &Budget) -> Result<bool, Exhausted> {
+        if self.is_spoiled(node) {
+            return Ok(false);
+        }
+        match self.node_closer.close(self.graph.label_id(node), extent, &mut self.graph.labels, budget)? {
+            None => return Ok(false),
+            Some(Closing::Clash(states)) => {
+                self.clash(states.iter().map(|&state| Atom::State(node, state)).collect());
+                self.spoil(node);
+                return Ok(false);
+            }
+            Some(Closing::Grown(label, reasons)) => {
+                self.relabel(node, label);
+                if let Some(guesses) = &mut self.guesses {
+                    let reasons =
+                        reasons.iter().map(|(state, clause)| (Atom::State(node, *state), Reason::Node(clause.clone())));
+                    guesses.reasons.extend(reasons);
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    /// Gives the closed edge. Its far end must yet be visited, or the edge was closed before.
+    fn close_edge(&mut self, from: Node, to: Node, edge: SetId, budget: &Budget) -> Result<SetId, Exhausted> {
+        let extent = if self.guesses.is_some() { Extent::Complete } else { Extent::Forced };
+        match self.edge_closer.close(edge, extent, &mut self.graph.edges, budget)? {
+            None => return Ok(edge),
+            Some(Closing::Clash(steps)) => self.clash(steps.iter().map(|&step| Atom::step(from, step, to)).collect()),
+            Some(Closing::Grown(closed, reasons)) => {
+                self.relink(from, to, closed);
+                if let Some(guesses) = &mut self.guesses {
+                    for (step, clause) in reasons.iter() {
+                        let reason = || Reason::Edge(from, clause.clone(), to);
+                        guesses.reasons.entry(Atom::step(from, *step, to)).or_insert_with(reason);
+                    }
+                }
+                if from == to || !self.changed_nodes.contains(to) {
+                    self.changed_edges.push_back((from, to));
+                }
+            }
+        }
+        Ok(self.graph.edge_id(from, to))
+    }
+
+    /// Makes the moves of one end of an edge.
+    fn send(&mut self, from: Node, to: Node, edge: SetId) {
+        let moves = self.moves.entry((self.graph.label_id(from), edge)).or_insert_with(|| {
+            self.game.product().two_way().moves_across(self.graph.label(from), self.graph.edges[edge].members()).into()
+        });
+        for &Move { by, along, effect } in Rc::clone(moves).iter() {
+            let atom = match effect {
+                Effect::Send(state) => Atom::State(to, state),
+                Effect::Mark(step) => Atom::step(from, step, to),
+            };
+            self.add(atom, || Reason::Both([Atom::State(from, by), Atom::step(from, along, to)]));
+        }
+    }
+}

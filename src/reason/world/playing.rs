@@ -1,0 +1,87 @@
+//! The game below each root. Roots with the same label and the same tally of neighbours share one.
+
+use arbory_automata::{Budget, Clause, Exhausted, Grade, Lemma, Tally, Verdict};
+use itertools::Itertools;
+
+use super::World;
+use super::guess::Reason;
+use crate::reason::atom::Atom;
+use crate::reason::graph::Node;
+
+impl World {
+    pub fn verdict(&mut self, node: Node, budget: &Budget) -> Result<Verdict, Exhausted> {
+        let key = (self.graph.label_id(node), self.tally(node));
+        if let Some(known) = self.verdicts.get(&key) {
+            return Ok(known.clone());
+        }
+        let verdict = self.game.play(self.graph.label(node), &key.1, budget)?;
+        self.verdicts.insert(key, verdict.clone());
+        self.import_lemmas();
+        Ok(verdict)
+    }
+
+    pub(super) fn play(&mut self, node: Node, budget: &Budget) -> Result<(), Exhausted> {
+        if self.identities.is_merged(node) || !self.is_leader(node) || self.is_spoiled(node) {
+            return Ok(());
+        }
+        let Verdict::Lost(lemmas) = self.verdict(node, budget)? else { return Ok(()) };
+        let may_guess = self.guesses.is_some();
+        // The node closer has been told each lemma that counts no neighbour.
+        if lemmas.iter().any(|lemma| lemma.crowded.is_empty() && (may_guess || lemma.heads.len() < 2)) {
+            self.changed_nodes.push(node);
+            return Ok(());
+        }
+        let clause = self.instance(&lemmas[0], node);
+        match clause.heads[..] {
+            [] => {
+                self.conflicts.push(clause);
+                self.spoil(node);
+            }
+            [head, ref others @ ..] if may_guess || others.is_empty() => {
+                self.add(head, || Reason::Ground(Box::new(clause)));
+                self.unplayed.push(node);
+            }
+            _ => self.undecided.push(node),
+        }
+        Ok(())
+    }
+
+    pub(super) fn import_lemmas(&mut self) {
+        let lemmas = self.game.lemmas();
+        for lemma in lemmas[self.lemmas_seen..].iter().filter(|lemma| lemma.crowded.is_empty()) {
+            self.node_closer.add(&lemma.body, &lemma.heads);
+        }
+        self.lemmas_seen = lemmas.len();
+    }
+
+    fn tally(&mut self, node: Node) -> Tally {
+        let graded = self.graded.entry(self.graph.label_id(node)).or_insert_with(|| {
+            let grades = self.graph.label(node).members().flat_map(|state| self.game.product().two_way().grades(state));
+            grades.map(|&(Grade::AtLeast(_, step) | Grade::AtMost(_, step))| step).collect()
+        });
+        if graded.is_empty() {
+            return Tally::default();
+        }
+        let graded = graded.clone();
+        let links = self.graph.row(node).iter().filter(|&&(neighbour, _)| self.is_leader(neighbour));
+        links.flat_map(|&(_, edge)| self.graph.edges[edge].members()).filter(|&step| graded.has(step)).collect()
+    }
+
+    /// What a lemma says of one root and the neighbours that crowd it.
+    fn instance(&self, lemma: &Lemma, node: Node) -> Clause<Atom> {
+        let mut body = lemma.body.members().map(|state| Atom::State(node, state)).collect_vec();
+        let (mut witnesses, mut merges) = (Vec::new(), Vec::new());
+        for (step, count) in lemma.crowded.members() {
+            let crowd = self.graph.neighbours(node, step).filter(|&neighbour| self.is_leader(neighbour));
+            let crowd = crowd.take(count as usize).collect_vec();
+            body.extend(crowd.iter().map(|&neighbour| Atom::step(node, step, neighbour)));
+            let wanted = lemma.wanted.members().cartesian_product(&crowd);
+            witnesses.extend(wanted.map(|(step, &neighbour)| Atom::step(node, step, neighbour)));
+            let pairs = crowd.into_iter().array_combinations().filter(|&[a, b]| !self.identities.are_distinct(a, b));
+            merges.extend(pairs.map(|[a, b]| Atom::same(a, b)));
+        }
+        let heads =
+            witnesses.into_iter().chain(lemma.heads.members().map(|state| Atom::State(node, state))).chain(merges);
+        Clause { body, heads: heads.filter(|&head| !self.holds(head)).unique().collect() }
+    }
+}
