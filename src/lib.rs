@@ -3,7 +3,7 @@
 //! A [`Loader`] merges OWL, RDF and `.kb` inputs into a [`Reasoner`], which checks consistency and gives the *certain
 //! answers* of a query: those that hold in every model.
 //!
-//! ```no_run
+//! ```
 //! use std::time::Duration;
 //!
 //! use arbory::{Answer, Input, Limits, Loader, Verdict};
