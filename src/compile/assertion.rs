@@ -1,6 +1,6 @@
 //! What the statements say of individuals, as formulas with no negation.
 
-use arbory_automata::{Effect, State, Step, TwoWay};
+use arbory_automata::{State, Step};
 use itertools::Itertools;
 
 use super::normal::Shape;
@@ -73,41 +73,4 @@ impl Compiler<'_> {
         let avoids = self.make(avoids);
         Ok(Assertion::All(vec![Assertion::State(from, self.require(avoids)?), Assertion::State(to, marker)]))
     }
-
-    /// An axiom that is one alternative among others applies where its switch is, and that is everywhere or nowhere.
-    fn switched(&mut self, axiom: &Axiom) -> Result<Assertion, Fault> {
-        let Some(inclusions) = self.concept_inclusions(axiom)? else {
-            return Fault::unsupported("an axiom on roles as an alternative is");
-        };
-        let switch = self.automaton.add_state();
-        self.symbols.switches.push(switch);
-        self.symbols.properties.values().for_each(|&step| pass_on(switch, step, &mut self.automaton));
-        let on = self.make(Shape::Is(switch));
-        let object = self.make(Shape::Is(self.symbols.thing));
-        for (sub, sup) in inclusions {
-            let sub = self.make(Shape::And(vec![on, object, sub]));
-            self.include(sub, sup)?;
-        }
-        Ok(Assertion::Everywhere(switch))
-    }
-
-    fn counterexample(&mut self, axiom: &Axiom) -> Result<Assertion, Fault> {
-        let Some(inclusions) = self.concept_inclusions(axiom)? else {
-            return Fault::unsupported("the denial of an axiom on roles is");
-        };
-        let breach = |(sub, sup)| {
-            let outside = self.not(sup);
-            self.make(Shape::And(vec![sub, outside]))
-        };
-        let breaches = Shape::Or(inclusions.into_iter().map(breach).collect());
-        let broken = self.make(breaches);
-        self.symbols.witnesses += 1;
-        Ok(Assertion::State(Individual::Witness(self.symbols.witnesses), self.require(broken)?))
-    }
-}
-
-/// Makes a switch spread along a property, in both directions.
-pub(super) fn pass_on(switch: State, property: Step, automaton: &mut TwoWay) {
-    automaton.add_move(switch, property, Effect::Send(switch));
-    automaton.add_move(switch, property.inverse(), Effect::Send(switch));
 }

@@ -1,6 +1,6 @@
 //! The axioms of a terminology, as clauses and moves.
 
-use arbory_automata::State;
+use arbory_automata::{State, Step};
 use itertools::Itertools;
 
 use super::hierarchy::inclusions;
@@ -10,6 +10,15 @@ use crate::logic::{Axiom, Characteristic, Role, RoleNode};
 
 /// Up to this many classes are made disjoint pair by pair.
 const PAIRWISE: usize = 16;
+
+/// The pairs of roles that an axiom makes disjoint.
+pub(super) fn separations(axiom: &Axiom) -> Vec<[Way; 2]> {
+    match *axiom {
+        Axiom::DisjointRoles(ref roles) => roles.iter().map(|&role| Way::from(role)).array_combinations().collect(),
+        Axiom::Characteristic(Characteristic::Asymmetric, role) => vec![[role.into(), Way::from(role).inverse()]],
+        _ => Vec::new(),
+    }
+}
 
 impl Compiler<'_> {
     pub(super) fn axiom(&mut self, axiom: &Axiom, assertions: &mut Vec<Assertion>) -> Result<(), Fault> {
@@ -26,11 +35,12 @@ impl Compiler<'_> {
             | Axiom::Characteristic(Characteristic::Transitive | Characteristic::Symmetric, _) => {
                 inclusions(axiom).into_iter().try_for_each(|(sub, sup)| self.include_role(&sub, sup))
             }
-            Axiom::DisjointRoles(ref roles) => {
-                roles.iter().array_combinations().try_for_each(|[&a, &b]| self.separate(a.into(), b.into()))
-            }
-            Axiom::Characteristic(Characteristic::Asymmetric, role) => {
-                self.separate(role.into(), Way::from(role).inverse())
+            Axiom::DisjointRoles(_) | Axiom::Characteristic(Characteristic::Asymmetric, _) => {
+                for pair in separations(axiom) {
+                    let both = self.separable(pair, Polarity::Detect)?;
+                    self.automaton.add_edge_clause(both.to_vec(), Vec::new());
+                }
+                Ok(())
             }
             _ => match self.concept_inclusions(axiom)? {
                 Some(inclusions) => inclusions.into_iter().try_for_each(|(sub, sup)| self.include(sub, sup)),
@@ -104,14 +114,12 @@ impl Compiler<'_> {
         either
     }
 
-    fn separate(&mut self, first: Way, second: Way) -> Result<(), Fault> {
+    pub(super) fn separable(&mut self, [first, second]: [Way; 2], polarity: Polarity) -> Result<[Step; 2], Fault> {
         let mut step = |way: Way| {
             self.expect_simple(way.role, "be disjoint or asymmetric")?;
-            self.step(way, Polarity::Detect)
+            self.step(way, polarity)
         };
-        let both = vec![step(first)?, step(second)?];
-        self.automaton.add_edge_clause(both, Vec::new());
-        Ok(())
+        Ok([step(first)?, step(second)?])
     }
 
     /// What an inclusion says of single edges and of their ends. What it says of longer walks is in the hierarchy.

@@ -4,6 +4,7 @@
 //! clause that the game learns holds in every model. An expression is compiled in the polarity in which it is used.
 //! To *require* it gives a state that makes it true. To *detect* it gives a state that it makes true.
 
+mod alternative;
 mod assertion;
 mod axiom;
 mod concept;
@@ -146,7 +147,7 @@ impl<'a> Compiler<'a> {
             let target = if kind == Kind::DataProperty { value } else { thing };
             self.automaton.add_move(State::ALWAYS, step, Effect::Send(target));
             self.automaton.add_move(State::ALWAYS, step.inverse(), Effect::Send(thing));
-            self.symbols.switches.iter().for_each(|&switch| assertion::pass_on(switch, step, &mut self.automaton));
+            self.symbols.switches.iter().for_each(|&switch| alternative::pass_on(switch, step, &mut self.automaton));
             step
         })
     }
