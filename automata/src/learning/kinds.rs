@@ -19,8 +19,11 @@ pub(super) struct Refutation {
     pub claims: Vec<NodeId>,
 }
 
-/// The children with their numbers, or at least one refutation.
-type Evaluation = Result<Vec<(NodeId, u64)>, Vec<Refutation>>;
+/// Children, each with the number of its copies.
+type Children = Vec<(NodeId, u64)>;
+
+/// There is at least one refutation.
+type Evaluation = Result<Children, Vec<Refutation>>;
 
 /// The copies of one child, and the lower quotas that they are there for.
 struct Brood {
@@ -122,7 +125,7 @@ impl Play<'_> {
         mut broods: Vec<Brood>,
         most: &[Quota],
         stock: &mut Stock<'_>,
-    ) -> Result<Result<Vec<(NodeId, u64)>, Option<Certificate>>, Pause> {
+    ) -> Result<Result<Children, Option<Certificate>>, Pause> {
         loop {
             let along = |brood: &Brood, quota: &Quota| self.learner.candidate_of(brood.child).edge.has(quota.step);
             let count =
