@@ -77,6 +77,8 @@ impl Sieve<'_> {
                     (width, wasted) = (width.saturating_mul(2), 0);
                     continue;
                 }
+                // What the game learns from rejecting a match needs no selector.
+                Err([]) if self.query.answer.is_empty() => return Ok(vec![Tuple::new()]),
                 Err([]) => return Err(Exhausted::Unconfirmed),
                 Err([certain]) => answers.extend(self.open.swap_remove(certain)),
                 Err([.., last]) => {

@@ -18,17 +18,20 @@ const DEPTH: usize = 3;
 /// The sizes of the finite models that are searched for.
 const SIZES: Range<usize> = 1..5;
 
-fn seeds(usual: u64) -> Range<u64> {
+/// Seeds that have found a fault.
+const REGRESSIONS: [u64; 1] = [4432];
+
+fn seeds(usual: u64) -> Vec<u64> {
     let chosen = std::env::var("ARBORY_SEEDS").ok().map(|range| {
         let (from, to) = range.split_once("..").expect("ARBORY_SEEDS is from..to");
         from.parse().unwrap()..to.parse().unwrap()
     });
-    chosen.unwrap_or(0..usual)
+    chosen.map_or_else(|| (0..usual).chain(REGRESSIONS).collect(), Range::collect)
 }
 
 /// Every eighth case is one whose answer needs several of its statements.
 fn cases(usual: u64) -> impl Iterator<Item = (String, KnowledgeBase, Query, Settings)> {
-    seeds(usual).map(|seed| {
+    seeds(usual).into_iter().map(|seed| {
         let case = if seed % 8 == 0 { Case::hard } else { Case::random }(seed, Features::default());
         let (kb, query) = case.load();
         let settings = Settings { unique_names: seed % 7 == 0, ..Settings::default() };
