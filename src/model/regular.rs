@@ -34,6 +34,19 @@ pub struct Element {
     pub is_value: bool,
     pub classes: Vec<Name>,
     pub children: Vec<Branch>,
+    /// The properties that lead from the element to itself.
+    pub loops: Vec<Name>,
+    pub anchors: Vec<Anchor>,
+}
+
+/// An edge between every copy of an element and one root. It adds to any other edge between the two.
+#[derive(Clone, Debug)]
+pub struct Anchor {
+    /// The properties that lead from the element to the root.
+    pub out: Vec<Name>,
+    /// The properties that lead from the root to the element.
+    pub back: Vec<Name>,
+    pub root: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -89,6 +102,12 @@ impl RegularModel {
             if element.is_value && !(element.classes.is_empty() && element.children.is_empty()) {
                 return Err("a value has a class or a child".into());
             }
+            element.loops.iter().try_for_each(|&property| edge(property, element, element))?;
+            for anchor in &element.anchors {
+                let root = root(anchor.root)?;
+                anchor.out.iter().try_for_each(|&property| edge(property, element, root))?;
+                anchor.back.iter().try_for_each(|&property| edge(property, root, element))?;
+            }
             for branch in &element.children {
                 let child =
                     self.inner.get(branch.to).ok_or_else(|| format!("there is no inner element {}", branch.to))?;
@@ -106,7 +125,7 @@ impl From<&Interpretation> for RegularModel {
         let root = |x| Element {
             is_value: x >= finite.objects,
             classes: finite.classes.iter().filter(|(_, members)| members.contains(&x)).map(|(&name, _)| name).collect(),
-            children: Vec::new(),
+            ..Element::default()
         };
         let links = finite.properties.iter().flat_map(|(&name, pairs)| pairs.iter().map(move |&(x, y)| (name, x, y)));
         Self {

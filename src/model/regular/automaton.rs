@@ -1,5 +1,8 @@
 //! Roles as word automata, whose letters are single steps and tests. A property that is not simple is expanded as in
 //! Horrocks and Sattler, "Decidability of SHIQ with Complex Role Inclusion Axioms".
+//!
+//! A move crosses an edge of the forest only. Anchors and the top role become *jumps*: a state of its own travels
+//! freely from the one end to the other, so the runs are still those of a two-way automaton on a forest.
 
 use itertools::Itertools;
 
@@ -81,6 +84,13 @@ impl Automaton {
     fn skip(&mut self, from: usize, to: usize) {
         self.stays.push((from, None, to));
     }
+
+    /// Leads from every `source` to every `target`.
+    fn jump(&mut self, from: usize, source: Mark, target: Mark, to: usize) {
+        let travelling = self.state();
+        self.stays.extend([(from, Some(source), travelling), (travelling, Some(target), to)]);
+        self.moves.push((travelling, Step::All(Vec::new()), travelling));
+    }
 }
 
 impl Checker<'_> {
@@ -133,9 +143,32 @@ impl Checker<'_> {
                 automaton.skip(hub, to);
                 self.add_role(automaton, inner, inverted, hub, hub)?;
             }
-            _ => automaton.moves.push((from, self.step(role)?.inverted_if(inverted), to)),
+            RoleNode::Universal => automaton.jump(from, self.objects, self.objects, to),
+            _ => {
+                let step = self.step(role)?.inverted_if(inverted);
+                self.add_step(automaton, step, from, to);
+            }
         }
         Ok(())
+    }
+
+    fn add_step(&mut self, automaton: &mut Automaton, step: Step, from: usize, to: usize) {
+        let graph = &mut self.graph;
+        let loops = (0..graph.nodes.len()).filter_map(|node| graph.own_loop(node));
+        let looping = loops.filter(|&edge| step.holds(graph, edge)).map(|edge| edge.from).collect_vec();
+        if !looping.is_empty() {
+            automaton.stays.push((from, Some(graph.mark_all(&looping)), to));
+        }
+        for outward in [true, false] {
+            let open =
+                graph.all_anchors().filter(|&edge| step.holds(graph, if outward { edge } else { edge.reversed() }));
+            for (root, anchored) in open.map(|edge| (edge.to, edge.from)).into_group_map().into_iter().sorted() {
+                let (root, anchored) = (graph.mark_all(&[root]), graph.mark_all(&anchored));
+                let (source, target) = if outward { (anchored, root) } else { (root, anchored) };
+                automaton.jump(from, source, target, to);
+            }
+        }
+        automaton.moves.push((from, step, to));
     }
 
     fn add_property(
@@ -147,7 +180,7 @@ impl Checker<'_> {
     ) -> Result<(), String> {
         let listed = |Directed { name, inverted }| Step::Listed { name, is_data: false }.inverted_if(inverted);
         if self.hierarchy.is_simple(property.name) {
-            automaton.moves.push((from, listed(property), to));
+            self.add_step(automaton, listed(property), from, to);
             return Ok(());
         }
         if self.expanding.contains(&property.name) {
@@ -158,7 +191,7 @@ impl Checker<'_> {
         automaton.skip(from, before);
         automaton.skip(after, to);
         let equivalents = self.hierarchy.equivalents(property);
-        automaton.moves.push((before, Step::Any(equivalents.iter().copied().map(listed).collect()), after));
+        self.add_step(automaton, Step::Any(equivalents.iter().copied().map(listed).collect()), before, after);
         let is_same = |letter: &Letter| matches!(letter, Letter::Property(other) if equivalents.contains(other));
         let words = equivalents.iter().flat_map(|&same| self.hierarchy.words_below(same)).map(Vec::from).collect_vec();
         for word in words {

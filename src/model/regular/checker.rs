@@ -8,9 +8,7 @@ use super::automaton::{Automaton, Step};
 use super::graph::{Edge, Graph, Mark};
 use super::hierarchy::{Directed, Hierarchy, Letter};
 use super::walks::Walks;
-use crate::logic::{
-    Axiom, Characteristic, Concept, ConceptNode, DataRange, DataRangeNode, KnowledgeBase, Name, Role, RoleNode,
-};
+use crate::logic::{Axiom, Characteristic, Concept, ConceptNode, DataRange, DataRangeNode, KnowledgeBase, Name, Role};
 use crate::model::{denotation, uninterpreted};
 
 pub struct Checker<'a> {
@@ -22,7 +20,7 @@ pub struct Checker<'a> {
     model: &'a RegularModel,
     concepts: FxHashMap<Concept, Mark>,
     anything: Mark,
-    objects: Mark,
+    pub objects: Mark,
     values: Mark,
 }
 
@@ -174,9 +172,6 @@ impl<'a> Checker<'a> {
     }
 
     fn some(&mut self, role: Role, filler: Mark) -> Result<Mark, String> {
-        if self.kb.expressions[role] == RoleNode::Universal {
-            return Ok(if self.is_empty(filler) { filler } else { self.objects });
-        }
         let sources = self.reached(filler, back(role))?;
         Ok(self.in_all(self.objects, &[sources]))
     }
@@ -204,10 +199,15 @@ impl<'a> Checker<'a> {
         let counts = |edge: &Edge| graph.nodes[edge.to].has(filler) && step.holds(graph, *edge);
         let (mut split, contexts) =
             graph.split(|_| false, |parent, _, position| counts(&graph.descent(parent, position).reversed()));
+        let (populations, mut anchored) = (graph.populations(), vec![0_u64; graph.nodes.len()]);
+        for edge in graph.all_anchors().map(Edge::reversed).filter(counts) {
+            anchored[edge.from] = anchored[edge.from].saturating_add(populations[edge.to]);
+        }
         let mark = split.mark(|index, _| {
             let (node, parent_counts) = contexts[index];
-            let neighbours = graph.descents(node).chain(graph.links(node)).filter(counts);
-            neighbours.map(|edge| graph.nodes[edge.to].copies()).fold(parent_counts.into(), u64::saturating_add) >= n
+            let children = graph.descents(node).filter(counts).map(|edge| graph.nodes[edge.to].copies());
+            let others = graph.links(node).chain(graph.anchors(node)).chain(graph.own_loop(node)).filter(counts);
+            children.chain([others.count() as u64, parent_counts.into()]).fold(anchored[node], u64::saturating_add) >= n
         });
         self.graph = split;
         self.graph.minimize();
@@ -237,7 +237,7 @@ impl<'a> Checker<'a> {
 
     fn one_of(&mut self, names: &[Name]) -> Result<Mark, String> {
         let roots = self.roots(names)?;
-        Ok(self.graph.mark(|index, _| roots.contains(&index)))
+        Ok(self.graph.mark_all(&roots))
     }
 
     fn outside(&mut self, sort: Mark, mark: Mark) -> Mark {

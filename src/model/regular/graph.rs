@@ -3,14 +3,15 @@
 
 use std::collections::BTreeMap;
 use std::hash::Hash;
+use std::rc::Rc;
 
 use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
-use super::{Branch, Element, RegularModel};
+use super::{Anchor, Branch, Element, RegularModel};
 use crate::logic::Name;
-use crate::model::relation::Set;
+use crate::model::relation::{Set, set_of};
 
 /// A set of elements of the unravelling. It keeps its meaning when nodes split or merge.
 #[derive(Clone, Copy, Debug)]
@@ -19,8 +20,8 @@ pub struct Mark(usize);
 #[derive(Clone)]
 pub struct Node<'a> {
     pub element: &'a Element,
-    /// The branch that leads here, unless this is a root.
-    branch: Option<&'a Branch>,
+    /// A root has none: its loops and anchors are among the links.
+    ties: Option<Rc<Ties>>,
     /// Tells apart the roots and branches of the model.
     origin: usize,
     marks: Set,
@@ -34,7 +35,32 @@ impl Node<'_> {
 
     /// How many of these stand under one parent.
     pub fn copies(&self) -> u64 {
-        self.branch.map_or(1, |branch| branch.count)
+        self.ties.as_ref().map_or(1, |ties| ties.branch.count)
+    }
+}
+
+/// The edges from an inner node to its parent and to roots, with one edge for each neighbour.
+struct Ties {
+    branch: Branch,
+    anchors: Vec<Anchor>,
+}
+
+impl Ties {
+    /// The `parent` is numbered among the roots and then the inner elements.
+    fn new(model: &RegularModel, parent: usize, branch: &Branch) -> Self {
+        let mut ties = Self { branch: branch.clone(), anchors: Vec::new() };
+        for anchor in &model.inner[branch.to].anchors {
+            if anchor.root == parent {
+                ties.branch.up.extend(&anchor.out);
+                ties.branch.down.extend(&anchor.back);
+            } else if let Some(known) = ties.anchors.iter_mut().find(|known| known.root == anchor.root) {
+                known.out.extend(&anchor.out);
+                known.back.extend(&anchor.back);
+            } else {
+                ties.anchors.push(anchor.clone());
+            }
+        }
+        ties
     }
 }
 
@@ -64,23 +90,32 @@ pub struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     pub fn new(model: &'a RegularModel) -> Self {
-        let node = |element, branch, origin| Node { element, branch, origin, marks: Set::new(), children: Vec::new() };
+        let node = |element, ties, origin| Node { element, ties, origin, marks: Set::new(), children: Vec::new() };
         let mut nodes = model.roots.iter().zip(0..).map(|(root, origin)| node(root, None, origin)).collect_vec();
         let mut children = Vec::new();
-        for element in model.roots.iter().chain(&model.inner) {
+        for (parent, element) in model.roots.iter().chain(&model.inner).enumerate() {
             let first = nodes.len();
             for branch in element.children.iter().filter(|branch| branch.count > 0) {
-                nodes.push(node(&model.inner[branch.to], Some(branch), nodes.len()));
+                nodes.push(node(&model.inner[branch.to], Some(Rc::new(Ties::new(model, parent, branch))), nodes.len()));
             }
             children.push(first..nodes.len());
         }
         for node in &mut nodes {
-            let element = node.branch.map_or(node.origin, |branch| model.roots.len() + branch.to);
+            let element = node.ties.as_ref().map_or(node.origin, |ties| model.roots.len() + ties.branch.to);
             node.children.extend(children[element].clone());
         }
         let mut graph = Self { nodes, links: vec![BTreeMap::new(); model.roots.len()], marks: 0 };
         for &(property, from, to) in &model.links {
             graph.connect(from, to).push(property);
+        }
+        for (index, root) in model.roots.iter().enumerate() {
+            graph.connect(index, index).extend(&root.loops);
+            for anchor in &root.anchors {
+                graph.connect(index, anchor.root).extend(&anchor.out);
+                graph.connect(anchor.root, index).extend(&anchor.back);
+            }
+            // An edge with no property, so that a jump can travel to every tree.
+            graph.connect(0, index);
         }
         // A split by nothing leaves out the nodes that no root reaches.
         graph.split(|_| (), |_, _, _| ()).0
@@ -103,14 +138,46 @@ impl<'a> Graph<'a> {
     }
 
     /// The edge from `from` to its child at `position`.
-    pub fn descent(&self, from: usize, position: usize) -> Edge<'a> {
+    pub fn descent(&self, from: usize, position: usize) -> Edge<'_> {
         let to = self.nodes[from].children[position];
-        let (forth, back) = self.nodes[to].branch.map_or((&[][..], &[][..]), |branch| (&branch.down, &branch.up));
-        Edge { from, to, forth, back }
+        let Branch { down, up, .. } = &self.nodes[to].ties.as_ref().expect("a child is no root").branch;
+        Edge { from, to, forth: down, back: up }
     }
 
-    pub fn descents(&self, from: usize) -> impl Iterator<Item = Edge<'a>> {
+    pub fn descents(&self, from: usize) -> impl Iterator<Item = Edge<'_>> {
         (0..self.nodes[from].children.len()).map(move |position| self.descent(from, position))
+    }
+
+    /// The edges from `from` to roots other than its parent, if it is an inner node.
+    pub fn anchors(&self, from: usize) -> impl Iterator<Item = Edge<'_>> {
+        let anchors = self.nodes[from].ties.iter().flat_map(|ties| &ties.anchors);
+        anchors.map(move |anchor| Edge { from, to: anchor.root, forth: &anchor.out, back: &anchor.back })
+    }
+
+    pub fn all_anchors(&self) -> impl Iterator<Item = Edge<'_>> {
+        (0..self.nodes.len()).flat_map(|node| self.anchors(node))
+    }
+
+    /// The edge from each copy of `node` to itself, if it is an inner node.
+    pub fn own_loop(&self, node: usize) -> Option<Edge<'_>> {
+        let loops = &self.nodes[node].element.loops;
+        (node >= self.roots()).then_some(Edge { from: node, to: node, forth: loops, back: loops })
+    }
+
+    /// How many elements each node stands for. `u64::MAX` is that many or more, as on and below a cycle.
+    pub fn populations(&self) -> Vec<u64> {
+        let mut waiting = vec![0; self.nodes.len()];
+        self.nodes.iter().flat_map(|node| &node.children).for_each(|&child| waiting[child] += 1);
+        let mut sums = (0..self.nodes.len()).map(|node| u64::from(node < self.roots())).collect_vec();
+        let mut ready = (0..self.roots()).collect_vec();
+        while let Some(parent) = ready.pop() {
+            for &child in &self.nodes[parent].children {
+                sums[child] = sums[child].saturating_add(sums[parent].saturating_mul(self.nodes[child].copies()));
+                waiting[child] -= 1;
+                ready.extend((waiting[child] == 0).then_some(child));
+            }
+        }
+        sums.into_iter().zip(waiting).map(|(sum, waiting)| if waiting == 0 { sum } else { u64::MAX }).collect()
     }
 
     /// Marks the nodes that pass `test`, which is given each with its number.
@@ -122,6 +189,11 @@ impl<'a> Graph<'a> {
         }
         self.marks += 1;
         Mark(self.marks - 1)
+    }
+
+    pub fn mark_all(&mut self, nodes: &[usize]) -> Mark {
+        let nodes = set_of(self.nodes.len(), nodes.iter().copied());
+        self.mark(|index, _| nodes.contains(index))
     }
 
     /// Splits the nodes by a context, which `inherit` derives from a parent, its context and the child's position.

@@ -94,7 +94,8 @@ impl Hierarchy {
     fn is_simple_word(&self, expressions: &Expressions, word: &[Letter]) -> bool {
         match steps(expressions, word).at_most_one() {
             Ok(Some(Letter::Property(property))) => self.is_simple(property.name),
-            Ok(_) => true,
+            Ok(Some(&Letter::Other(role, _))) => expressions[role] != RoleNode::Universal,
+            Ok(None) => true,
             Err(_) => false,
         }
     }

@@ -5,7 +5,7 @@ use itertools::{Itertools, iproduct};
 
 use crate::logic::{Axiom, Characteristic, Kind, KnowledgeBase, Name, Query, Role, RoleNode, Statement};
 use crate::model::random::{Case, Features};
-use crate::model::regular::{self, Branch, Element, RegularModel};
+use crate::model::regular::{self, Anchor, Branch, Element, RegularModel};
 use crate::model::{Interpretation, find_model, is_literal};
 
 fn cases(seeds: u64, features: Features) -> impl Iterator<Item = (Rng, Case, KnowledgeBase, Query)> {
@@ -22,6 +22,8 @@ fn random_model(rng: &mut Rng, kb: &KnowledgeBase, inner: usize, cyclic: bool) -
         [Kind::Class, Kind::ObjectProperty, Kind::DataProperty].map(|kind| kb.names.of_kind(kind).collect_vec());
     let some =
         |rng: &mut Rng, names: &[Name], odds| names.iter().copied().filter(|_| rng.u8(..odds) == 0).collect_vec();
+    let (objects, is_forest) = (rng.usize(1..=3), rng.u8(..3) == 0);
+    let literals = kb.names.iter().filter(|&name| is_literal(kb, name)).collect_vec();
     let object = |rng: &mut Rng, lowest: usize| {
         let mut children = Vec::new();
         for _ in 0..if lowest < inner { rng.u8(..3) } else { 0 } {
@@ -31,16 +33,28 @@ fn random_model(rng: &mut Rng, kb: &KnowledgeBase, inner: usize, cyclic: bool) -
         if !data.is_empty() && inner > 0 && rng.bool() {
             children.push(Branch { count: rng.u64(..3), down: data.clone(), up: Vec::new(), to: inner });
         }
-        Element { is_value: false, classes: some(rng, &classes, 2), children }
+        let mut element = Element { classes: some(rng, &classes, 2), children, ..Element::default() };
+        if !is_forest {
+            element.loops = some(rng, &properties, 5);
+            for _ in 0..rng.u8(..3) {
+                let root = rng.usize(..objects + literals.len());
+                element.anchors.push(if root < objects {
+                    Anchor { out: some(rng, &properties, 3), back: some(rng, &properties, 4), root }
+                } else {
+                    Anchor { out: data.clone(), back: Vec::new(), root }
+                });
+            }
+        }
+        element
     };
-    let (value, objects) = (Element { is_value: true, ..Element::default() }, rng.usize(1..=3));
+    let value = Element { is_value: true, ..Element::default() };
     let mut model = RegularModel {
         roots: (0..objects).map(|_| object(rng, 0)).collect(),
         inner: (0..inner).map(|index| object(rng, if cyclic { 0 } else { index + 1 })).chain([value.clone()]).collect(),
         named: kb.names.of_kind(Kind::Individual).map(|name| (name, rng.usize(..objects))).collect(),
         links: iproduct!(properties.iter().copied(), 0..objects, 0..objects).filter(|_| rng.u8(..4) == 0).collect(),
     };
-    for literal in kb.names.iter().filter(|&name| is_literal(kb, name)) {
+    for literal in literals {
         let root = model.roots.len();
         model.roots.push(value.clone());
         model.named.insert(literal, root);
@@ -70,6 +84,13 @@ fn unravel(kb: &KnowledgeBase, model: &RegularModel) -> Interpretation {
     let mut model = model.clone();
     while model.roots.iter().any(|root| !root.children.is_empty()) {
         model = unfold(&model);
+    }
+    for (index, root) in model.roots.iter().enumerate() {
+        model.links.extend(root.loops.iter().map(|&property| (property, index, index)));
+        for anchor in &root.anchors {
+            model.links.extend(anchor.out.iter().map(|&property| (property, index, anchor.root)));
+            model.links.extend(anchor.back.iter().map(|&property| (property, anchor.root, index)));
+        }
     }
     let order = (0..model.roots.len()).sorted_by_key(|&root| model.roots[root].is_value).collect_vec();
     let element = |root: usize| order.iter().position(|&other| other == root).unwrap();
@@ -132,7 +153,10 @@ fn claims(kb: &mut KnowledgeBase) -> Vec<Axiom> {
     let roles = roles.collect_vec();
     let characteristics = [Transitive, Symmetric, Asymmetric, Reflexive, Irreflexive];
     claims.extend(iproduct!(characteristics, &roles).map(|(it, &role)| Axiom::Characteristic(it, role)));
+    let top = kb.expressions.role(RoleNode::Universal);
     for (&one, &other) in iproduct!(&roles, &roles) {
+        let leap = kb.expressions.role(RoleNode::Sequence(vec![one, top, other]));
+        claims.extend([Axiom::SubRole(leap, other), Axiom::Characteristic(Irreflexive, leap)]);
         let back = kb.expressions.role(RoleNode::Inverse(one));
         let detour = kb.expressions.role(RoleNode::Sequence(vec![back, one, other]));
         claims.extend([Axiom::SubRole(detour, other), Axiom::DisjointRoles(vec![back, other])]);

@@ -2,7 +2,7 @@
 
 use super::{load, name, rows};
 use crate::logic::KnowledgeBase;
-use crate::model::regular::{self, Branch, Element, RegularModel};
+use crate::model::regular::{self, Anchor, Branch, Element, RegularModel};
 
 /// The count, the properties down, the properties up, and the inner element.
 type Twig<'a> = (u64, &'a str, &'a str, usize);
@@ -26,6 +26,7 @@ impl Drawing<'_> {
                 .iter()
                 .map(|&(count, down, up, to)| Branch { count, down: names(down), up: names(up), to })
                 .collect(),
+            ..Element::default()
         };
         RegularModel {
             roots: self.roots.iter().map(&mut element).collect(),
@@ -134,4 +135,34 @@ fn malformed_models_are_refused() {
     assert_eq!(dangling.check("Thing(a)"), Err("there is no inner element 1".into()));
     assert_eq!(CHAIN.check("Thing(b)"), Err("b denotes no element".into()));
     assert_eq!(CHAIN.check("r Range rdfs:Literal"), Err("r joins elements of the wrong sort".into()));
+}
+
+/// Like `CHAIN`, with a second root `b`. Every `A` has a t-loop, and s-edges to `a` and from `b`.
+fn check_anchored(text: &str, query: &str) -> Result<String, String> {
+    let (mut kb, query) = load(text, query);
+    let mut model = Drawing { roots: &[CHAIN.roots[0], ("C", &[])], ..CHAIN }.model(&mut kb);
+    let [s, t] = ["s", "t"].map(|text| name(&mut kb, text));
+    model.inner[0].loops = vec![t];
+    model.inner[0].anchors =
+        vec![Anchor { out: vec![s], back: vec![], root: 0 }, Anchor { out: vec![], back: vec![s], root: 1 }];
+    regular::check(&kb, &model, false)?;
+    Ok(rows(&kb, &regular::answers(&kb, &model, &query, 2)?))
+}
+
+#[test]
+fn a_root_may_have_infinitely_many_neighbours() {
+    for line in [
+        "(^s min 1000000000000000000 A and (r & ^s) exactly 1)(a)",
+        "(s exactly 1 (^r some B) and s exactly 2 (^r/(^r)? some B))(b)",
+        "(A SubClassOf t Self and t exactly 1 and s exactly 1 and s value a and (^r | s) max 2)",
+        "(A SubClassOf ^s/s/r/^s value b)",
+        "(Thing SubClassOf owl:topObjectProperty/s some B)",
+    ] {
+        assert_eq!(check_anchored(line, "q() :- Thing(?x)"), Ok("()".into()), "{line}");
+        let denied = check_anchored(&format!("not {line}"), "q() :- Thing(?x)");
+        assert!(denied.is_err_and(|why| why.contains("is false")), "{line}");
+    }
+    assert_eq!(check_anchored("B(a)", "q(?x, ?y) :- s/r/r/r/t/s(?x, ?y)"), Ok("(b a)".into()));
+    assert_eq!(check_anchored("B(a)", "q() :- A(?x), r(?x, ?y), ^s/s(?y, ?x), s/r/r(?y, ?y)"), Ok("()".into()));
+    assert_eq!(check_anchored("B(a)", "q() :- s/r(?x, ?x), s/r/r(?x, ?x)"), Ok("".into()));
 }

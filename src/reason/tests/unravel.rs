@@ -59,6 +59,7 @@ impl Engine {
             is_value: label.has(self.symbols.value),
             classes: self.symbols.classes().filter(|&(_, state)| label.has(state)).map(|(name, _)| name).collect(),
             children: children.iter().map(branch).collect(),
+            ..Element::default()
         }
     }
 
