@@ -1,4 +1,4 @@
-//! The library's face: load, check, query.
+//! The library's face: load, check, query, test entailment, classify.
 
 mod limits;
 mod outcome;
@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 pub use limits::Limits;
-pub use outcome::{Answer, Citation, Conflict, Error, Reason, Verdict};
+pub use outcome::{Answer, Citation, Conflict, Entailment, Error, Reason, Verdict};
 use session::Session;
 use worker::Worker;
 
@@ -103,9 +103,10 @@ impl Loader {
     pub fn load(self) -> Result<Reasoner, Error> {
         let Self { inputs, strict, ignore_imports, unique_names, limits } = self;
         let inputs: Vec<_> = inputs.into_iter().map(|input| input.0).collect();
-        let worker = Worker::spawn(move || Session::new(Settings { unique_names, ..Settings::default() }))
+        let options = LoadOptions { strict, ignore_imports };
+        let worker = Worker::spawn(move || Session::new(options, Settings { unique_names, ..Settings::default() }))
             .map_err(Error::Unfinished)?;
-        let loading = worker.start(move |session, _| session.load(&inputs, &LoadOptions { strict, ignore_imports }));
+        let loading = worker.start(move |session, _| session.load(&inputs));
         let warnings = loading.wait(&limits).map_err(Error::Unfinished)??;
         Ok(Reasoner { worker, limits, warnings })
     }
@@ -148,7 +149,28 @@ impl Reasoner {
         }
     }
 
-    /// The warnings about the inputs and the queries that have not been taken yet.
+    /// Does every axiom and fact of `goal` hold in every model? With no model, all do.
+    ///
+    /// The goal is in any syntax, and is read under the names and declarations of the knowledge base. Its blank nodes
+    /// are existential, and its annotations and declarations claim nothing.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] for a fault in the goal or the axioms.
+    pub fn entails(&mut self, goal: Input) -> Result<Entailment, Error> {
+        let limits = &self.limits.starting_now();
+        let read = self.run(limits, move |session, _| session.read_goal(goal.0).map_err(Stop::Refused));
+        let entailment = read.and_then(|(goal, warnings)| {
+            self.warnings.extend(warnings);
+            self.run(limits, move |session, budget| session.entails(goal, budget))
+        });
+        match entailment {
+            Err(Error::Unfinished(reason)) => Ok(Entailment::Unknown(reason)),
+            other => other,
+        }
+    }
+
+    /// The warnings about the inputs, the queries and the goals that have not been taken yet.
     pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
         std::mem::take(&mut self.warnings)
     }

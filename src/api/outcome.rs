@@ -32,6 +32,19 @@ pub enum Answer {
     Unknown(Reason),
 }
 
+/// The outcome of a test for entailment.
+#[derive(Clone, PartialEq, Eq, Debug)]
+#[must_use]
+pub enum Entailment {
+    /// The whole goal holds in every model.
+    Yes,
+    /// The first statement of the goal that was shown to fail in some model. Assertions that blank nodes connect are
+    /// cited as one.
+    No(Citation),
+    /// No statement was shown to fail, and some was not settled.
+    Unknown(Reason),
+}
+
 /// Why a question was left open.
 #[derive(Clone, PartialEq, Eq, Debug, thiserror::Error)]
 #[non_exhaustive]

@@ -2,15 +2,17 @@
 
 use arbory_automata::Budget;
 
-use super::{Answer, Citation, Conflict};
+use super::{Answer, Citation, Conflict, Entailment};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{KnowledgeBase, Name, Query, Question, Statement};
 use crate::read::{self, Input, LoadOptions, Source};
+use crate::reason::entail::first_unentailed;
 use crate::reason::{Engine, Settings, Stop, blame};
 use crate::write;
 
 pub struct Session {
     kb: KnowledgeBase,
+    options: LoadOptions,
     settings: Settings,
     /// An engine that has found the knowledge base consistent. A job puts it back only if it ends well, so a search
     /// that was cut short leaves nothing half done and frees its memory.
@@ -20,13 +22,20 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(settings: Settings) -> Self {
-        Self { kb: KnowledgeBase::default(), settings, engine: None, is_refuted: false, conflict: Conflict::default() }
+    pub fn new(options: LoadOptions, settings: Settings) -> Self {
+        Self {
+            kb: KnowledgeBase::default(),
+            options,
+            settings,
+            engine: None,
+            is_refuted: false,
+            conflict: Conflict::default(),
+        }
     }
 
     /// Gives the warnings.
-    pub fn load(&mut self, inputs: &[Input], options: &LoadOptions) -> Result<Vec<Diagnostic>, Diagnostic> {
-        let (kb, warnings) = read::load(inputs, options)?;
+    pub fn load(&mut self, inputs: &[Input]) -> Result<Vec<Diagnostic>, Diagnostic> {
+        let (kb, warnings) = read::load(inputs, &self.options)?;
         self.kb = kb;
         Ok(warnings)
     }
@@ -36,6 +45,11 @@ impl Session {
         let name = text.name().to_owned();
         let source = Source { text: text.into_string()?, file: self.kb.add_file(&name), name };
         read::question(&source, &mut self.kb)
+    }
+
+    /// A goal has a knowledge base of its own, so that its names and declarations leave no trace in this one.
+    pub fn read_goal(&self, goal: Input) -> Result<(KnowledgeBase, Vec<Diagnostic>), Diagnostic> {
+        read::load_into(self.kb.vocabulary(), &[goal], &self.options)
     }
 
     pub fn is_consistent(&mut self, budget: &Budget) -> Result<bool, Stop> {
@@ -63,6 +77,15 @@ impl Session {
         };
         self.engine = Some(engine);
         Ok(answer)
+    }
+
+    /// To be called right after [`Self::read_goal`].
+    pub fn entails(&mut self, mut goal: KnowledgeBase, budget: &Budget) -> Result<Entailment, Stop> {
+        if !self.is_consistent(budget)? {
+            return Ok(Entailment::Yes);
+        }
+        let failure = first_unentailed(&self.kb, &mut goal, &mut self.engine, &self.settings, budget)?;
+        Ok(failure.map_or(Entailment::Yes, |statement| Entailment::No(cite(&goal, &statement))))
     }
 
     /// To be called after [`Self::is_consistent`] has said no.

@@ -8,7 +8,7 @@ use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 const EXIT_STATUSES: &str = "\
 Exit status:
   0  yes, or a table
-  1  no: inconsistent, false
+  1  no: inconsistent, false, not entailed
   2  bad input or usage
   3  unknown
   4  a query met an inconsistent knowledge base";
@@ -28,6 +28,9 @@ pub enum Command {
     /// Print the certain answers of queries
     #[command(after_help = "Example:\n  arbory query family.kb -e 'q(?x) :- parent+(?x, ?y), Deity(?y)'")]
     Query(Query),
+    /// Tell whether the axioms and facts of a goal follow from a knowledge base
+    #[command(after_help = "Example:\n  arbory entails ontology.owl --goal expected.ttl")]
+    Entails(Entails),
 }
 
 /// What every command takes.
@@ -68,6 +71,15 @@ pub struct Query {
     /// Write the result of each -q FILE to DIR/<stem>.<format>
     #[arg(long, value_name = "DIR", requires = "paths")]
     pub out: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Entails {
+    /// What should follow, in any syntax; its blank nodes are existential
+    #[arg(long, value_name = "FILE")]
+    pub goal: PathBuf,
     #[command(flatten)]
     pub common: Common,
 }

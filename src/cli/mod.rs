@@ -6,11 +6,13 @@ mod output;
 mod query;
 mod report;
 
+use std::fs;
+use std::path::Path;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use arbory::{Error, Input, Limits, Loader, Reasoner, Verdict};
-use arguments::{Arguments, Command, Common};
+use arbory::{Entailment, Error, Input, Limits, Loader, Reasoner, Verdict};
+use arguments::{Arguments, Command, Common, Entails};
 use clap::{CommandFactory, FromArgMatches};
 
 /// How a command ends. Of several, the last in this order stands.
@@ -44,6 +46,7 @@ pub fn run() -> ExitCode {
     let outcome = match arguments.command {
         Command::Check(common) => check(&common),
         Command::Query(arguments) => query::run(&arguments, matches.subcommand_matches("query").unwrap_or(&matches)),
+        Command::Entails(arguments) => entails(&arguments),
     };
     outcome.unwrap_or_else(|status| status).into()
 }
@@ -56,6 +59,33 @@ fn check(common: &Common) -> Outcome<Status> {
     };
     output::print(|out| writeln!(out, "{word}"))?;
     Ok(status)
+}
+
+fn entails(Entails { goal, common }: &Entails) -> Outcome<Status> {
+    expect_file(goal)?;
+    let mut reasoner = load(common)?;
+    let entailment = reasoner.entails(Input::file(goal));
+    report::warnings(&reasoner.take_warnings());
+    match entailment.map_err(fail)? {
+        Entailment::Yes => {
+            output::print(|out| writeln!(out, "entailed"))?;
+            if matches!(reasoner.check(), Ok(Verdict::No)) {
+                report::note("the knowledge base is inconsistent, so it entails every goal");
+            }
+            Ok(Status::Yes)
+        }
+        Entailment::No(citation) => {
+            output::print(|out| writeln!(out, "not entailed"))?;
+            report::note(&format!("this does not follow: {citation}"));
+            Ok(Status::No)
+        }
+        Entailment::Unknown(reason) => Ok(unknown(&reason)),
+    }
+}
+
+/// A wrong path should come out before a long load.
+fn expect_file(path: &Path) -> Outcome<()> {
+    fs::metadata(path).map(drop).map_err(|error| refuse(format!("cannot read {}: {error}", path.display())))
 }
 
 fn load(common: &Common) -> Outcome<Reasoner> {

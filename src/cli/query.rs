@@ -9,7 +9,7 @@ use clap::ArgMatches;
 use itertools::Itertools;
 
 use super::arguments::{Query, Style};
-use super::{Outcome, Status, aligned, fail, load, output, refuse, report, unknown};
+use super::{Outcome, Status, aligned, expect_file, fail, load, output, refuse, report, unknown};
 
 /// One query, and the file for its result if that is not standard output.
 struct Job {
@@ -47,7 +47,7 @@ fn jobs(arguments: &Query, matches: &ArgMatches, style: Style) -> Outcome<Vec<Jo
     }
     for (place, path) in places("paths").zip(&arguments.paths) {
         let name = path.display().to_string();
-        fs::metadata(path).map_err(|error| refuse(format!("cannot read {name}: {error}")))?;
+        expect_file(path)?;
         let target = arguments.out.as_ref().map(|folder| target(folder, path, style));
         jobs.push((place, Job { name, input: Input::file(path), target }));
     }

@@ -53,6 +53,18 @@ pub struct KnowledgeBase {
 }
 
 impl KnowledgeBase {
+    /// A copy with no statement and no fact. It keeps the annotations, as they hold the labels.
+    pub fn vocabulary(&self) -> Self {
+        Self {
+            names: self.names.clone(),
+            expressions: self.expressions.clone(),
+            annotations: self.annotations.clone(),
+            prefixes: self.prefixes.clone(),
+            files: self.files.clone(),
+            ..Self::default()
+        }
+    }
+
     pub fn add_file(&mut self, name: impl Into<String>) -> FileId {
         self.files.push(name.into());
         FileId(self.files.len() as u32 - 1)

@@ -4,6 +4,7 @@ mod axiom;
 mod expression;
 mod knowledge_base;
 mod name;
+mod parts;
 mod query;
 pub mod vocabulary;
 
@@ -14,4 +15,5 @@ pub use expression::{
 };
 pub use knowledge_base::{Fact, FileId, KnowledgeBase, Origin, Statement};
 pub use name::{Kind, Literal, Name, Names, Term};
+pub use parts::Part;
 pub use query::{Argument, Pattern, Query, Question, Variable};

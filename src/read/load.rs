@@ -40,7 +40,16 @@ pub struct LoadOptions {
 
 /// The knowledge base, and the warnings about it.
 pub fn load(inputs: &[Input], options: &LoadOptions) -> Result<(KnowledgeBase, Vec<Diagnostic>)> {
-    let mut loader = Loader::default();
+    load_into(KnowledgeBase::default(), inputs, options)
+}
+
+/// The same, added to `kb` and read under its names and declarations.
+pub fn load_into(
+    kb: KnowledgeBase,
+    inputs: &[Input],
+    options: &LoadOptions,
+) -> Result<(KnowledgeBase, Vec<Diagnostic>)> {
+    let mut loader = Loader { kb, ..Loader::default() };
     let mut imports = Imports::new(options.ignore_imports, |input| Some(Loader::default().read(input).ok()?.iris));
     for input in inputs {
         if imports.is_new(input) {

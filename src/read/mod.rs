@@ -20,6 +20,6 @@ mod testing;
 mod xml;
 
 pub use decode::Text;
-pub use load::{Input, LoadOptions, load};
+pub use load::{Input, LoadOptions, load, load_into};
 pub use question::question;
 pub use source::{Header, MAX_NESTING, Source};

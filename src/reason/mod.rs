@@ -7,6 +7,7 @@ mod answers;
 mod atom;
 mod blame;
 mod circling;
+pub mod entail;
 mod facts;
 mod forbid;
 mod graph;

@@ -39,6 +39,8 @@ pub struct Property {
     sorts: [bool; 2],
     /// Whether a declaration gave the sorts.
     pub is_declared: bool,
+    /// Whether it has a type such as `owl:TransitiveProperty`, which says enough to stand for a declaration.
+    pub is_characterised: bool,
     pub is_annotation: bool,
     /// Whether it stands where an annotation property cannot.
     in_logic: bool,
@@ -150,10 +152,12 @@ impl Kinds {
                 }
                 Word::Is(Type::PlainProperty) | Word::Domain => drop(uses.of(subject, None)),
                 Word::Range => drop(uses.of(subject, sort_of_filler(object, graph, names))),
-                Word::Is(Type::Characteristic(Characteristic::Functional | Characteristic::InverseFunctional)) => {
-                    uses.in_logic([subject], None);
+                Word::Is(Type::Characteristic(characteristic)) => {
+                    let fits_data =
+                        matches!(characteristic, Characteristic::Functional | Characteristic::InverseFunctional);
+                    uses.in_logic([subject], (!fits_data).then_some(Sort::Object));
+                    uses.of(subject, None).is_characterised |= characteristic != Characteristic::Functional;
                 }
-                Word::Is(Type::Characteristic(_)) => uses.in_logic([subject], Some(Sort::Object)),
                 Word::InverseOf => uses.in_logic([subject, object], Some(Sort::Object)),
                 Word::PropertyChainAxiom => {
                     uses.in_logic(list(object).into_iter().chain([subject]), Some(Sort::Object))

@@ -97,7 +97,7 @@ impl Mapper<'_> {
             (Lapse::Punning, "is another kind of property, and is also read as")
         } else if is_reserved(iri) {
             (Lapse::Reserved, "has no built-in meaning here, and is read as")
-        } else if self.graph.is_ontology(origin.file) {
+        } else if self.graph.is_ontology(origin.file) && !(kind == Kind::ObjectProperty && property.is_characterised) {
             (Lapse::Undeclared, "is not declared, and is read as")
         } else {
             return;
