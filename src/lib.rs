@@ -33,6 +33,7 @@
 
 mod api;
 mod compile;
+mod data;
 mod diagnostic;
 mod logic;
 #[cfg(test)]
