@@ -6,18 +6,23 @@ use std::ops::Range;
 use itertools::{Itertools, iproduct};
 use rustc_hash::FxHashMap;
 
+use super::data::{Datum, compares};
 use super::matching::{self, Structure};
 use super::relation::{Relation, Set, set_of};
-use super::{Answers, check_naming, denotation, require_fact, require_statements, uninterpreted};
+use super::{
+    Answers, check_different, check_naming, denotation, named_individuals, require_fact, require_statements,
+    uninterpreted,
+};
 use crate::logic::{
-    Axiom, Characteristic, Concept, ConceptNode, DataRange, DataRangeNode, KnowledgeBase, Name, Query, Role, RoleNode,
+    Axiom, Characteristic, Comparison, Concept, ConceptNode, DataRange, FeaturePath, KnowledgeBase, Name, Operand,
+    Query, Role, RoleNode,
 };
 
 /// The elements are numbered: first the objects, then the values. A class or property that is not listed is empty.
 #[derive(Clone, Default, Debug)]
 pub struct Interpretation {
     pub objects: usize,
-    pub values: usize,
+    pub values: Vec<Datum>,
     /// The element of each individual and literal.
     pub named: FxHashMap<Name, usize>,
     pub classes: BTreeMap<Name, BTreeSet<usize>>,
@@ -31,7 +36,8 @@ impl Interpretation {
         if self.objects == 0 {
             return Err("there is no object".into());
         }
-        check_naming(kb, &self.named, unique_names, |element| element >= self.objects)?;
+        check_different(self.values.iter())?;
+        check_naming(kb, &self.named, unique_names, |element| self.datum(element))?;
         let evaluator = self.evaluator(kb);
         for fact in &kb.memberships {
             let member = evaluator.element(fact.arguments[0])?;
@@ -51,6 +57,11 @@ impl Interpretation {
     /// The tuples of names with which `query` matches here.
     pub fn answers(&self, kb: &KnowledgeBase, query: &Query) -> Result<Answers, String> {
         matching::answers(kb, &self.named, &self.evaluator(kb), query)
+    }
+
+    /// The value that `element` is, unless it is an object.
+    pub fn datum(&self, element: usize) -> Option<&Datum> {
+        self.values.get(element.checked_sub(self.objects)?)
     }
 
     pub fn evaluator<'a>(&'a self, kb: &'a KnowledgeBase) -> Evaluator<'a> {
@@ -88,7 +99,16 @@ impl Evaluator<'_> {
             Axiom::Not(inner) => !self.holds(inner)?,
             Axiom::And(parts) => parts.iter().map(|part| self.holds(part)).fold_ok(true, |all, one| all && one)?,
             Axiom::Or(parts) => parts.iter().map(|part| self.holds(part)).fold_ok(false, |any, one| any || one)?,
-            Axiom::DatatypeDefinition(..) | Axiom::HasKey(..) | Axiom::Key(..) => return Err(uninterpreted(axiom)),
+            Axiom::HasKey(concept, roles) => {
+                let named = self.set(self.elements(&named_individuals(self.kb).collect_vec())?);
+                let is_witness = |_, to| named.contains(to) || self.values().contains(&to);
+                let keys = self.roles(roles)?.iter().map(|key| key.filter(is_witness)).collect_vec();
+                tell_apart(&(&named & &self.concept(*concept)?), &keys)
+            }
+            Axiom::Key(concept, paths) => {
+                tell_apart(&self.concept(*concept)?, &paths.iter().map(|path| self.feature_path(path)).collect_vec())
+            }
+            Axiom::DatatypeDefinition(..) => return Err(uninterpreted(axiom)),
         })
     }
 
@@ -133,8 +153,29 @@ impl Evaluator<'_> {
             &ConceptNode::AtMostValues(n, role, range) => {
                 self.counted(role, &self.range(range)?, |count| count <= n)?
             }
-            node @ ConceptNode::Holds(_) => return Err(uninterpreted(node)),
+            ConceptNode::Holds(comparison) => self.comparison(comparison)?,
         })
+    }
+
+    /// Where a path is not functional, any of its values may serve.
+    fn comparison(&self, comparison: &Comparison) -> Result<Set, String> {
+        let operands = comparison.left.iter().chain(&comparison.right).map(|operand| match operand {
+            Operand::Path { path, .. } => Ok(self.feature_path(path)),
+            &Operand::Constant { literal, .. } => {
+                self.element(literal).map(|value| Relation::of(self.size(), iproduct!(self.objects(), [value])))
+            }
+        });
+        let operands: Vec<_> = operands.try_collect()?;
+        let value = |element| Some((element, self.interpretation.datum(element)?));
+        Ok(self.set(self.objects().filter(|&x| {
+            let choices = operands.iter().map(|operand| operand.successors(x).ones().filter_map(value).collect_vec());
+            choices.multi_cartesian_product().any(|choice| compares(comparison, &choice))
+        })))
+    }
+
+    fn feature_path(&self, path: &FeaturePath) -> Relation {
+        let last = self.property(path.feature, self.values());
+        path.steps.iter().rev().fold(last, |rest, &step| self.property(step, self.objects()).then(&rest))
     }
 
     /// The objects whose number of successors in `filler` passes `test`.
@@ -175,14 +216,9 @@ impl Evaluator<'_> {
     }
 
     fn range(&self, range: DataRange) -> Result<Set, String> {
-        Ok(match &self.kb.expressions[range] {
-            DataRangeNode::Any => self.set(self.values()),
-            DataRangeNode::OneOf(literals) => self.set(self.elements(literals)?),
-            &DataRangeNode::Not(inner) => self.outside(self.values(), &self.range(inner)?),
-            DataRangeNode::And(parts) => self.in_all(self.values(), &self.ranges(parts)?),
-            DataRangeNode::Or(parts) => self.set(self.ranges(parts)?.iter().flat_map(Set::ones)),
-            node @ (DataRangeNode::Datatype(_) | DataRangeNode::Restriction(..)) => return Err(uninterpreted(node)),
-        })
+        let inside: Vec<_> =
+            self.interpretation.values.iter().map(|datum| datum.is_in(self.kb, range)).try_collect()?;
+        Ok(self.set(self.values().filter(|value| inside[value - self.interpretation.objects])))
     }
 
     fn class(&self, name: Name) -> Set {
@@ -210,10 +246,6 @@ impl Evaluator<'_> {
         roles.iter().map(|&role| self.role(role)).collect()
     }
 
-    fn ranges(&self, ranges: &[DataRange]) -> Result<Vec<Set>, String> {
-        ranges.iter().map(|&range| self.range(range)).collect()
-    }
-
     fn objects(&self) -> Range<usize> {
         0..self.interpretation.objects
     }
@@ -237,7 +269,7 @@ impl Evaluator<'_> {
 
 impl Structure for Evaluator<'_> {
     fn size(&self) -> usize {
-        self.interpretation.objects + self.interpretation.values
+        self.interpretation.objects + self.interpretation.values.len()
     }
 
     fn members(&self, concept: Concept) -> Result<Set, String> {
@@ -251,4 +283,10 @@ impl Structure for Evaluator<'_> {
 
 fn ends_in(relation: &Relation, targets: &Set) -> bool {
     relation.pairs().all(|(_, to)| targets.contains(to))
+}
+
+/// Whether no two that are `bound` share a successor along each of the `keys`.
+fn tell_apart(bound: &Set, keys: &[Relation]) -> bool {
+    let mut twos = bound.ones().array_combinations();
+    twos.all(|[x, y]| keys.iter().any(|key| key.successors(x).is_disjoint(key.successors(y))))
 }

@@ -1,12 +1,14 @@
 //! Interpretations, and oracles that know only the semantics. They share no code with the engine that they check.
 //!
 //! Elements are of two sorts. A concept is a set of *objects*, a data range is a set of *values*, and the identity
-//! role, hence every `R*`, holds on both. Different literals are different values. Datatypes, `holds` and keys are not
-//! interpreted: to meet one is an error.
+//! role, hence every `R*`, holds on both. The datatypes are `xsd:integer`, `xsd:boolean` and `xsd:string`. To meet
+//! another is an error, and so is `holds` or `key` in a regular model.
 
 mod circuit;
+mod data;
 mod finite;
 mod matching;
+mod mentions;
 pub mod random;
 pub mod regular;
 mod relation;
@@ -20,6 +22,7 @@ use std::fmt::Debug;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+pub use data::Datum;
 pub use finite::Interpretation;
 pub use search::find_model;
 
@@ -36,28 +39,43 @@ fn denotation(kb: &KnowledgeBase, named: &Naming, name: Name) -> Result<usize, S
     named.get(&name).copied().ok_or_else(|| format!("{} denotes no element", shown(kb, name)))
 }
 
-/// Every name denotes an element of its own sort, and names that must differ do.
-fn check_naming(
+/// Every name denotes an element of its own sort, and names that must differ do. `datum` is the value that an
+/// element is, if it is one.
+fn check_naming<'a>(
     kb: &KnowledgeBase,
     named: &Naming,
     unique_names: bool,
-    is_value: impl Fn(usize) -> bool,
+    datum: impl Fn(usize) -> Option<&'a Datum>,
 ) -> Result<(), String> {
     for name in kb.names.of_kind(Kind::Individual).chain(kb.names.of_kind(Kind::Value)) {
         denotation(kb, named, name)?;
     }
     let mut bearers = FxHashMap::default();
     for (&name, &element) in named.iter().sorted() {
-        if is_literal(kb, name) != is_value(element) {
+        if is_literal(kb, name) != datum(element).is_some() {
             return Err(format!("{} denotes an element of the wrong sort", shown(kb, name)));
         }
-        if let Some(other) = bearers.insert(element, name)
-            && (unique_names || is_value(element))
+        if let Some(datum) = datum(element) {
+            if Datum::of(kb, name)? != *datum {
+                return Err(format!("{} denotes {datum:?}", shown(kb, name)));
+            }
+        } else if let Some(other) = bearers.insert(element, name)
+            && unique_names
         {
             return Err(format!("{} and {} denote one element", shown(kb, other), shown(kb, name)));
         }
     }
     Ok(())
+}
+
+fn check_different<'a>(values: impl Iterator<Item = &'a Datum>) -> Result<(), String> {
+    let repeated = values.filter(|&datum| *datum != Datum::Other).duplicates().next();
+    repeated.map_or(Ok(()), |datum| Err(format!("two elements are {datum:?}")))
+}
+
+/// Those that `HasKey` binds. A blank node is an anonymous individual.
+fn named_individuals(kb: &KnowledgeBase) -> impl Iterator<Item = Name> {
+    kb.names.of_kind(Kind::Individual).filter(|&name| matches!(kb.names.term(name), Term::Iri(_)))
 }
 
 fn is_literal(kb: &KnowledgeBase, name: Name) -> bool {

@@ -3,9 +3,11 @@
 //! Independent random axioms rarely bear on one another, and a random query is rarely entailed. So the facts and the
 //! existential axioms are also played out on a *sketch* of a model, and a query is a distorted piece of that sketch.
 
+mod data;
 mod expressions;
 mod hard;
 mod query;
+mod shortcuts;
 mod sketch;
 mod statements;
 
@@ -13,6 +15,7 @@ use std::fmt;
 
 use fastrand::Rng;
 
+use self::data::Theme;
 use self::sketch::Sketch;
 use crate::logic::{KnowledgeBase, Query, Question};
 use crate::read::{self, Input, LoadOptions, Source};
@@ -38,6 +41,13 @@ pub struct Features {
     pub chains: bool,
     /// Reflexive, irreflexive, asymmetric and disjoint roles.
     pub characteristics: bool,
+    /// Integers, Booleans and strings, with ranges over them.
+    pub datatypes: bool,
+    /// `HasKey`, and together with `holds` also `key`.
+    pub keys: bool,
+    pub top_role: bool,
+    /// Comparisons of integers along functional paths. Regular models do not interpret them.
+    pub holds: bool,
 }
 
 impl Features {
@@ -60,12 +70,16 @@ impl Features {
             has_self: on,
             chains: on,
             characteristics: on,
+            datatypes: on,
+            keys: on,
+            top_role: on,
+            holds: on,
         }
     }
 
     fn sample(self, rng: &mut Rng) -> Self {
         let mut keep = |allowed: bool, percent| allowed && rng.u32(..100) < percent;
-        Self {
+        let sample = Self {
             inverses: keep(self.inverses, 85),
             counting: keep(self.counting, 65),
             boolean_roles: keep(self.boolean_roles, 50),
@@ -79,14 +93,29 @@ impl Features {
             has_self: keep(self.has_self, 40),
             chains: keep(self.chains, 40),
             characteristics: keep(self.characteristics, 30),
-        }
+            datatypes: keep(self.datatypes, 50),
+            keys: keep(self.keys, 40),
+            top_role: keep(self.top_role, 35),
+            holds: keep(self.holds, 40),
+        };
+        Self { data: sample.data || sample.datatypes || sample.holds, ..sample }
     }
 }
 
 /// ALCQIb_reg with role inclusions, transitive roles, formulas, equality and plain values.
 impl Default for Features {
     fn default() -> Self {
-        Self { nominals: false, has_self: false, chains: false, characteristics: false, ..Self::ALL }
+        Self {
+            nominals: false,
+            has_self: false,
+            chains: false,
+            characteristics: false,
+            datatypes: false,
+            keys: false,
+            top_role: false,
+            holds: false,
+            ..Self::ALL
+        }
     }
 }
 
@@ -127,8 +156,7 @@ impl fmt::Display for Case {
 type Word = &'static str;
 
 const CLASSES: [Word; 3] = ["A", "B", "C"];
-const DATA_PROPERTY: Word = "g";
-const LITERALS: [Word; 2] = ["\"u\"", "\"v\""];
+const TOP: Word = "owl:topObjectProperty";
 
 /// A property, and whether it is inverted.
 type Directed = (Word, bool);
@@ -143,6 +171,9 @@ struct Generator {
     /// The steps that facts and existential axioms take. Other axioms favour them, so as to have an effect.
     trodden: Vec<Directed>,
     sketch: Sketch,
+    theme: Theme,
+    /// Whether the first property is functional, so that `holds` and `key` may go along it.
+    has_paths: bool,
 }
 
 impl Generator {
@@ -153,7 +184,13 @@ impl Generator {
         let properties = &["r", "s", "t"][..rng.usize(2..=3)];
         let composite = if features.transitive_roles || features.chains { [1, 1, 2][rng.usize(..3)] } else { 0 };
         let simple = (properties.len() - composite).max(1);
-        Self { rng, features, individuals, properties, simple, trodden: Vec::new(), sketch: Sketch::new(individuals) }
+        let theme = match features {
+            Features { holds: true, .. } => Theme::Integers,
+            Features { datatypes: true, .. } => [Theme::Integers, Theme::Booleans, Theme::Mixed][rng.usize(..3)],
+            _ => Theme::Plain,
+        };
+        let (has_paths, sketch) = (features.holds && rng.bool(), Sketch::new(individuals));
+        Self { rng, features, individuals, properties, simple, trodden: Vec::new(), sketch, theme, has_paths }
     }
 
     fn chance(&mut self, percent: u32) -> bool {

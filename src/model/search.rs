@@ -1,19 +1,21 @@
 //! The search for a finite model of a given size: the definition of truth, as a circuit for a SAT solver.
 
+mod features;
+mod query;
+
 use itertools::{Itertools, iproduct};
 use rustc_hash::FxHashMap;
 
 use super::circuit::{Bit, Circuit, FALSE, TRUE};
+use super::data::{Cells, Datum};
+use super::mentions::Mentions;
 use super::{Interpretation, is_literal, uninterpreted};
 use crate::logic::{
-    Argument, Axiom, Characteristic, Concept, ConceptNode, DataRange, DataRangeNode, Kind, KnowledgeBase, Name,
-    Pattern, Query, Role, RoleNode,
+    Axiom, Characteristic, Concept, ConceptNode, DataRange, Kind, KnowledgeBase, Name, Query, Role, RoleNode,
 };
 
-/// How many values a model has beside those of the literals, if there is a data property.
-const UNNAMED_VALUES: usize = 3;
-
 /// A model of `kb` with `size` objects, in which the `forbidden` query does not match with its answer tuple.
+/// Its values are those of [`Cells::palette`].
 ///
 /// # Panics
 /// If the input has a construct that is not interpreted, or if direct evaluation does not confirm the model.
@@ -26,7 +28,10 @@ pub fn find_model(
     if size == 0 {
         return None;
     }
-    let mut encoder = Encoder::new(kb, size, unique_names);
+    let cells = Cells::new(kb, Mentions::new(kb, forbidden.map(|(query, _)| query)));
+    let has_values = kb.names.iter().any(|name| kb.names.is(name, Kind::DataProperty) || is_literal(kb, name));
+    let data = if has_values { interpreted(cells.palette()) } else { Vec::new() };
+    let mut encoder = Encoder::new(kb, size, data, unique_names);
     encoder.require_model();
     if let Some((query, tuple)) = forbidden {
         encoder.forbid(query, tuple);
@@ -40,6 +45,10 @@ pub fn find_model(
     Some(model)
 }
 
+fn interpreted<T>(result: Result<T, String>) -> T {
+    result.unwrap_or_else(|why| panic!("{why}"))
+}
+
 /// A bit for each element.
 type Vector = Vec<Bit>;
 /// A bit for each pair of elements, row after row.
@@ -49,9 +58,9 @@ struct Encoder<'a> {
     kb: &'a KnowledgeBase,
     circuit: Circuit,
     unique_names: bool,
-    /// The elements are the objects, then the values of `literals`, then the unnamed values.
+    /// The elements are the objects, and then the values in `data`.
     objects: usize,
-    literals: Vec<Name>,
+    data: Vec<Datum>,
     size: usize,
     individuals: usize,
     named: FxHashMap<Name, Vector>,
@@ -63,16 +72,14 @@ struct Encoder<'a> {
 }
 
 impl<'a> Encoder<'a> {
-    fn new(kb: &'a KnowledgeBase, objects: usize, unique_names: bool) -> Self {
-        let literals = kb.names.iter().filter(|&name| is_literal(kb, name)).collect_vec();
-        let unnamed = kb.names.of_kind(Kind::DataProperty).next().map_or(0, |_| UNNAMED_VALUES);
+    fn new(kb: &'a KnowledgeBase, objects: usize, data: Vec<Datum>, unique_names: bool) -> Self {
         Self {
             kb,
             circuit: Circuit::new(),
             unique_names,
             objects,
-            size: objects + literals.len() + unnamed,
-            literals,
+            size: objects + data.len(),
+            data,
             individuals: 0,
             named: FxHashMap::default(),
             concepts: FxHashMap::default(),
@@ -84,7 +91,7 @@ impl<'a> Encoder<'a> {
 
     fn require_model(&mut self) {
         let kb = self.kb;
-        for name in kb.names.of_kind(Kind::Individual).chain(kb.names.of_kind(Kind::Value)) {
+        for name in kb.names.iter().filter(|&name| kb.names.is(name, Kind::Individual) || is_literal(kb, name)) {
             self.name(name);
         }
         let mut truths = Vec::new();
@@ -98,44 +105,6 @@ impl<'a> Encoder<'a> {
         }
         truths.extend(kb.statements.iter().map(|statement| self.axiom(&statement.axiom)));
         truths.into_iter().for_each(|truth| self.circuit.require(truth));
-    }
-
-    fn forbid(&mut self, query: &Query, tuple: &[Name]) {
-        assert_eq!(tuple.len(), query.answer.len(), "the tuple has a name for each answer variable");
-        let mut choices = vec![(0..self.size).map(|x| self.fixed(|y| y == x)).collect_vec(); query.variables.len()];
-        for (variable, &name) in query.answer.iter().zip(tuple) {
-            choices[variable.0 as usize] = vec![self.name(name)];
-        }
-        let mut atoms = FxHashMap::default();
-        for places in choices.iter().multi_cartesian_product() {
-            let matches = self.pattern(&query.body, &places, &mut atoms);
-            self.circuit.require(-matches);
-        }
-    }
-
-    fn pattern(&mut self, pattern: &Pattern, places: &[&Vector], atoms: &mut FxHashMap<(Role, Vector), Vector>) -> Bit {
-        let place = |encoder: &mut Self, argument| match argument {
-            Argument::Variable(variable) => places[variable.0 as usize].clone(),
-            Argument::Constant(name) => encoder.name(name),
-        };
-        match pattern {
-            &Pattern::Member(concept, member) => {
-                let (members, member) = (self.concept(concept), place(self, member));
-                self.circuit.meet(&members, &member)
-            }
-            &Pattern::Path(role, from, to) => {
-                let (from, to) = (place(self, from), place(self, to));
-                let reached = atoms.entry((role, from)).or_insert_with_key(|(_, from)| {
-                    let paths = self.role(role);
-                    self.image(from, &paths)
-                });
-                self.circuit.meet(reached, &to)
-            }
-            Pattern::And(parts) | Pattern::Or(parts) => {
-                let parts = parts.iter().map(|part| self.pattern(part, places, atoms)).collect_vec();
-                if matches!(pattern, Pattern::And(_)) { self.circuit.and(parts) } else { self.circuit.or(parts) }
-            }
-        }
     }
 
     fn axiom(&mut self, axiom: &Axiom) -> Bit {
@@ -180,7 +149,9 @@ impl<'a> Encoder<'a> {
                 let parts = parts.iter().map(|part| self.axiom(part)).collect_vec();
                 if matches!(axiom, Axiom::And(_)) { self.circuit.and(parts) } else { self.circuit.or(parts) }
             }
-            Axiom::DatatypeDefinition(..) | Axiom::HasKey(..) | Axiom::Key(..) => panic!("{}", uninterpreted(axiom)),
+            Axiom::HasKey(concept, roles) => self.has_key(*concept, roles),
+            Axiom::Key(concept, paths) => self.key(*concept, paths),
+            Axiom::DatatypeDefinition(..) => panic!("{}", uninterpreted(axiom)),
         }
     }
 
@@ -248,7 +219,7 @@ impl<'a> Encoder<'a> {
             &ConceptNode::OnlyValues(role, range) => self.at_most(0, role, range, Self::other_values),
             &ConceptNode::AtLeastValues(n, role, range) => self.at_least(n, role, range, Self::range),
             &ConceptNode::AtMostValues(n, role, range) => self.at_most(n, role, range, Self::range),
-            node @ ConceptNode::Holds(_) => panic!("{}", uninterpreted(node)),
+            ConceptNode::Holds(comparison) => self.comparison(comparison),
         };
         self.concepts.insert(concept, members.clone());
         members
@@ -278,15 +249,7 @@ impl<'a> Encoder<'a> {
     }
 
     fn range(&mut self, range: DataRange) -> Vector {
-        let (kb, any, none) = (self.kb, self.values(), self.fixed(|_| false));
-        match &kb.expressions[range] {
-            DataRangeNode::Any => any,
-            DataRangeNode::OneOf(literals) => self.fold(none, literals, Self::name, Circuit::either),
-            &DataRangeNode::Not(inner) => self.other_values(inner),
-            DataRangeNode::And(parts) => self.fold(any, parts, Self::range, Circuit::both),
-            DataRangeNode::Or(parts) => self.fold(none, parts, Self::range, Circuit::either),
-            node @ (DataRangeNode::Datatype(_) | DataRangeNode::Restriction(..)) => panic!("{}", uninterpreted(node)),
-        }
+        self.fixed(|x| x >= self.objects && interpreted(self.data[x - self.objects].is_in(self.kb, range)))
     }
 
     fn role(&mut self, role: Role) -> Matrix {
@@ -400,8 +363,9 @@ impl<'a> Encoder<'a> {
             return known.clone();
         }
         let (rank, objects) = (self.individuals, self.objects);
-        let place = if let Some(index) = self.literals.iter().position(|&literal| literal == name) {
-            self.fixed(|x| x == objects + index)
+        let place = if is_literal(self.kb, name) {
+            let datum = interpreted(Datum::of(self.kb, name));
+            self.fixed(|x| x >= objects && self.data[x - objects] == datum)
         } else {
             self.individuals += 1;
             let lowest = if self.unique_names { rank } else { 0 };
@@ -456,7 +420,7 @@ impl<'a> Encoder<'a> {
         let pairs = |bits| ones(bits).map(|pair| (pair / self.size, pair % self.size)).collect();
         Interpretation {
             objects: self.objects,
-            values: self.size - self.objects,
+            values: self.data.clone(),
             named: self.named.iter().flat_map(|(&name, bits)| ones(bits).map(move |x| (name, x))).collect(),
             classes: self.classes.iter().map(|(&name, bits)| (name, ones(bits).collect())).collect(),
             properties: self.properties.iter().map(|(&name, bits)| (name, pairs(bits))).collect(),

@@ -1,6 +1,6 @@
 //! Random roles and concepts. Each compound one is in parentheses.
 
-use super::{CLASSES, DATA_PROPERTY, Directed, Features, Generator, LITERALS, Word};
+use super::{CLASSES, Directed, Features, Generator, TOP, Word};
 
 pub fn spelled((property, inverted): Directed) -> String {
     if inverted { format!("^{property}") } else { property.into() }
@@ -30,10 +30,14 @@ impl Generator {
         (if self.is_simple(property) { property } else { self.pick(&self.properties[..self.simple]) }, inverted)
     }
 
+    pub fn simple_name(&mut self) -> String {
+        spelled(self.simple_directed())
+    }
+
     /// A single step over simple properties.
     pub fn simple_step(&mut self) -> String {
         let Features { boolean_roles, regular_roles, nominals, .. } = self.features;
-        let name = |g: &mut Self| spelled(g.simple_directed());
+        let name = Self::simple_name;
         self.choose(&[
             (true, 14, &name),
             (boolean_roles, 6, &|g| g.joined(&["&", "|", "\\"], name)),
@@ -53,6 +57,8 @@ impl Generator {
     pub fn regular(&mut self, depth: u32) -> String {
         let part = |g: &mut Self| if depth == 0 || g.chance(60) { g.step() } else { g.regular(depth - 1) };
         self.choose(&[
+            (self.features.top_role, 1, &|g| format!("({}/{TOP}/{})", part(g), part(g))),
+            (self.features.top_role, 1, &|g| format!("({} | [{}]/{TOP}/[{}])+", part(g), g.literal(), g.class())),
             (true, 5, &|g| format!("({}){}", part(g), g.pick(&["*", "*", "+"]))),
             (true, 2, &|g| g.joined(&["|"], part) + "*"),
             (true, 1, &|g| format!("({}/{})*", part(g), part(g))),
@@ -65,6 +71,9 @@ impl Generator {
 
     /// What may stand before `some` and `only`.
     pub fn role(&mut self, depth: u32) -> String {
+        if self.features.top_role && self.chance(20) {
+            return TOP.into();
+        }
         if self.features.regular_roles && self.chance(35) { self.regular(depth.min(1)) } else { self.step() }
     }
 
@@ -94,16 +103,5 @@ impl Generator {
             }),
             (deep && counting, 1, &|g| format!("({} exactly {} {})", g.simple_step(), g.rng.u32(1..=2), filler(g))),
         ])
-    }
-
-    pub fn data_restriction(&mut self) -> String {
-        let Features { counting, nominals, .. } = self.features;
-        let restriction = self.choose(&[
-            (true, 3, &|_| "some rdfs:Literal".into()),
-            (counting, 1, &|g| format!("min {} rdfs:Literal", g.rng.u32(2..=3))),
-            (counting, 2, &|g| format!("max {} rdfs:Literal", g.rng.u32(..=2))),
-            (nominals, 1, &|g| format!("value {}", g.pick(&LITERALS))),
-        ]);
-        format!("({DATA_PROPERTY} {restriction})")
     }
 }

@@ -17,7 +17,10 @@ impl Case {
         loop {
             let case = Self::random(rng.u64(..), features);
             let Some(needed) = case.needed_lines(rng.u8(..3) == 0) else { continue };
-            let dropped = rng.choice(needed).filter(|_| rng.bool());
+            let has_features = case.kb.contains("key (") || case.to_string().contains("holds(");
+            let is_feature =
+                |line: u32| case.kb.lines().nth(line as usize - 1).is_some_and(|it| it.starts_with("Functional"));
+            let dropped = rng.choice(needed).filter(|&line| rng.bool() && !(has_features && is_feature(line)));
             let kept = case.kb.lines().zip(1..).filter(|&(_, line)| Some(line) != dropped);
             return Self { kb: kept.map(|(text, _)| format!("{text}\n")).collect(), query: case.query };
         }

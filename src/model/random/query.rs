@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::expressions::spelled;
-use super::{DATA_PROPERTY, Directed, Generator};
+use super::{Directed, Generator, TOP};
 
 const VARIABLES: [&str; 4] = ["?x", "?y", "?z", "?w"];
 
@@ -50,7 +50,7 @@ impl Generator {
         }
         atoms.extend(head.iter().filter(|term| anchors.contains(term)).map(|term| format!("Thing({term})")));
         if self.features.data && self.chance(60) {
-            atoms.extend((0..self.rng.u32(1..=2)).map(|_| format!("{DATA_PROPERTY}({}, ?v)", self.pick(&terms).0)));
+            atoms.extend(self.value_atoms(&terms.iter().map(|term| term.0).collect_vec()));
             head.extend(self.chance(40).then_some("?v"));
         }
         format!("q({}) :- {}", head.join(", "), atoms.iter().unique().join(", "))
@@ -95,6 +95,8 @@ impl Generator {
             (is_told, 1, &|_| format!("({})+", walk.iter().copied().map(spelled).join("/"))),
             (true, 1, &|g| g.regular(1)),
             (true, 1, &Self::step),
+            (self.features.top_role, 2, &|g| format!("{}/{TOP}/[{}]", g.step(), g.inhabited())),
+            (self.features.top_role, 1, &|_| TOP.into()),
         ]);
         format!("({role})({}, {})", from.0, to.0)
     }

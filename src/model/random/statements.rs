@@ -4,13 +4,14 @@ use itertools::Itertools;
 
 use super::expressions::spelled;
 use super::sketch::Existential;
-use super::{DATA_PROPERTY, Features, Generator, LITERALS, Word};
+use super::{Features, Generator, TOP, Word};
 
 type Line = fn(&mut Generator) -> String;
 
 impl Generator {
     pub fn knowledge_base(&mut self) -> String {
         let Features { role_inclusions, formulas, equality, data, characteristics, .. } = self.features;
+        let Features { nominals, has_self, datatypes, keys, holds, .. } = self.features;
         let mut lines = self.facts();
         let mut existentials = Vec::new();
         for _ in 0..self.pick(&[1, 2, 2, 3]) {
@@ -19,19 +20,33 @@ impl Generator {
             existentials.push(existential);
         }
         self.sketch.chase(&existentials);
+        let builders: [(bool, Line); 3] =
+            [(nominals, Self::anchor), (has_self, Self::own_loop), (datatypes, Self::shared_values)];
+        for (_, builder) in builders.into_iter().filter(|&(allowed, _)| allowed) {
+            lines.extend((0..self.pick(&[0, 1, 1, 1, 2])).map(|_| builder(self)));
+        }
         for _ in 0..self.rng.u32(1..=4) {
             lines.push(self.constraint());
         }
         lines.extend(self.composite_roles());
-        let extras: [(bool, Line); 5] = [
+        let extras: [(bool, Line); 7] = [
             (role_inclusions, Self::role_inclusion),
             (formulas, |g| g.formula(1)),
             (equality && self.individuals.len() > 1, Self::equality),
             (data, Self::data_statement),
             (characteristics, Self::characteristic),
+            (keys, Self::key),
+            (holds, |g| format!("{} SubClassOf {}", g.inhabited(), g.comparison())),
         ];
         for (_, extra) in extras.into_iter().filter(|&(allowed, _)| allowed) {
             lines.extend((0..self.pick(&[1, 1, 2])).map(|_| extra(self)));
+        }
+        if datatypes || holds {
+            // Only use tells that `h` is a data property.
+            lines.push("h Range rdfs:Literal".into());
+        }
+        if holds {
+            lines.extend(self.functional_features());
         }
         lines.into_iter().unique().map(|line| line + "\n").collect()
     }
@@ -56,8 +71,8 @@ impl Generator {
             }
         }
         if self.features.data {
-            for _ in 0..self.rng.u32(1..=2) {
-                lines.push(format!("{DATA_PROPERTY}({}, {})", self.individual(), self.pick(&LITERALS)));
+            for _ in 0..if self.features.holds { 1 } else { self.rng.u32(1..=2) } {
+                lines.push(format!("g({}, {})", self.individual(), self.value()));
             }
         }
         lines
@@ -146,16 +161,17 @@ impl Generator {
 
     /// The first property that is not simple gets transitivity or a chain, and the second lies above the first.
     fn composite_roles(&mut self) -> Vec<String> {
-        let Features { transitive_roles, chains, role_inclusions, .. } = self.features;
+        let Features { transitive_roles, chains, role_inclusions, top_role, .. } = self.features;
         let mut lines = Vec::new();
         let Some((&first, others)) = self.properties[self.simple..].split_first() else { return lines };
         if transitive_roles {
             lines.push(format!("Transitive {first}"));
         }
         if chains {
-            let (one, two) = (spelled(self.simple_directed()), spelled(self.simple_directed()));
-            let chain = self.pick(&[[&one[..], &two], [first, &one], [&one, first]]);
-            lines.push(format!("{} SubPropertyOf {first}", chain.join("/")));
+            lines.push(self.chain(first));
+            if top_role && self.chance(25) {
+                lines.push(format!("{}/{TOP} SubPropertyOf {first}", self.simple_name()));
+            }
         }
         for second in others {
             if role_inclusions {
@@ -200,15 +216,6 @@ impl Generator {
         ])
     }
 
-    fn data_statement(&mut self) -> String {
-        self.choose(&[
-            (true, 3, &|g| format!("{} SubClassOf {}", g.class(), g.data_restriction())),
-            (true, 2, &|g| format!("{} SubClassOf {}", g.data_restriction(), g.concept(1))),
-            (true, 1, &|g| format!("{DATA_PROPERTY} Domain {}", g.literal())),
-            (self.features.counting, 2, &|_| format!("Functional {DATA_PROPERTY}")),
-        ])
-    }
-
     fn formula(&mut self, depth: u32) -> String {
         let part = |g: &mut Self| if depth > 0 && g.chance(20) { g.formula(depth - 1) } else { g.assertion() };
         self.choose(&[
@@ -229,7 +236,7 @@ impl Generator {
             (counting, 1, &|g| format!("(Functional {})", g.simple_step())),
             (role_inclusions, 1, &|g| g.joined(&["SubPropertyOf"], Self::simple_step)),
             (equality && self.individuals.len() > 1, 2, &Self::equality),
-            (data, 2, &|g| format!("{DATA_PROPERTY}({}, {})", g.individual(), g.pick(&LITERALS))),
+            (data, 2, &|g| format!("{}({}, {})", g.data_property(), g.individual(), g.value())),
         ])
     }
 }

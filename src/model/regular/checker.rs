@@ -5,10 +5,10 @@ use rustc_hash::FxHashMap;
 
 use super::RegularModel;
 use super::automaton::{Automaton, Step};
-use super::graph::{Edge, Graph, Mark};
+use super::graph::{Edge, Graph, Mark, Node};
 use super::hierarchy::{Directed, Hierarchy, Letter};
 use super::walks::Walks;
-use crate::logic::{Axiom, Characteristic, Concept, ConceptNode, DataRange, DataRangeNode, KnowledgeBase, Name, Role};
+use crate::logic::{Axiom, Characteristic, Concept, ConceptNode, DataRange, KnowledgeBase, Name, Role};
 use crate::model::{denotation, uninterpreted};
 
 pub struct Checker<'a> {
@@ -80,7 +80,8 @@ impl<'a> Checker<'a> {
             Axiom::Not(inner) => !self.holds(inner)?,
             Axiom::And(parts) => parts.iter().map(|part| self.holds(part)).fold_ok(true, |all, one| all && one)?,
             Axiom::Or(parts) => parts.iter().map(|part| self.holds(part)).fold_ok(false, |any, one| any || one)?,
-            Axiom::DatatypeDefinition(..) | Axiom::HasKey(..) | Axiom::Key(..) => return Err(uninterpreted(axiom)),
+            Axiom::HasKey(concept, roles) => self.has_key(*concept, roles)?,
+            Axiom::DatatypeDefinition(..) | Axiom::Key(..) => return Err(uninterpreted(axiom)),
         })
     }
 
@@ -161,14 +162,9 @@ impl<'a> Checker<'a> {
     }
 
     pub fn range(&mut self, range: DataRange) -> Result<Mark, String> {
-        match &self.kb.expressions[range] {
-            DataRangeNode::Any => Ok(self.values),
-            DataRangeNode::OneOf(literals) => self.one_of(literals),
-            &DataRangeNode::Not(inner) => self.range(inner).map(|inner| self.outside(self.values, inner)),
-            DataRangeNode::And(parts) => self.ranges(parts).map(|parts| self.in_all(self.values, &parts)),
-            DataRangeNode::Or(parts) => self.ranges(parts).map(|parts| self.in_any(&parts)),
-            node @ (DataRangeNode::Datatype(_) | DataRangeNode::Restriction(..)) => Err(uninterpreted(node)),
-        }
+        let is_inside = |node: &Node| node.element.datum().map_or(Ok(false), |datum| datum.is_in(self.kb, range));
+        let inside: Vec<_> = self.graph.nodes.iter().map(is_inside).try_collect()?;
+        Ok(self.graph.mark(|index, _| inside[index]))
     }
 
     fn some(&mut self, role: Role, filler: Mark) -> Result<Mark, String> {
@@ -215,7 +211,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The elements to which `role` leads from a `source`.
-    fn reached(&mut self, source: Mark, role: Letter) -> Result<Mark, String> {
+    pub fn reached(&mut self, source: Mark, role: Letter) -> Result<Mark, String> {
         let mut automaton = Automaton::default();
         let ends = self.compile(&mut automaton, &[role])?;
         let mark = Walks::new(&self.graph, &automaton).mark_reached(&mut self.graph, source, ends);
@@ -270,10 +266,6 @@ impl<'a> Checker<'a> {
 
     fn concepts(&mut self, concepts: &[Concept]) -> Result<Vec<Mark>, String> {
         concepts.iter().map(|&concept| self.concept(concept)).collect()
-    }
-
-    fn ranges(&mut self, ranges: &[DataRange]) -> Result<Vec<Mark>, String> {
-        ranges.iter().map(|&range| self.range(range)).collect()
     }
 }
 

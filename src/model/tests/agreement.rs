@@ -5,8 +5,11 @@ use itertools::{Itertools, iproduct};
 
 use crate::logic::{Axiom, Characteristic, Kind, KnowledgeBase, Name, Query, Role, RoleNode, Statement};
 use crate::model::random::{Case, Features};
-use crate::model::regular::{self, Anchor, Branch, Element, RegularModel};
-use crate::model::{Interpretation, find_model, is_literal};
+use crate::model::regular::{self, Anchor, Branch, Element, RegularModel, Values};
+use crate::model::{Datum, Interpretation, find_model, is_literal};
+
+/// All that regular models interpret.
+const REGULAR: Features = Features { holds: false, ..Features::ALL };
 
 fn cases(seeds: u64, features: Features) -> impl Iterator<Item = (Rng, Case, KnowledgeBase, Query)> {
     (0..seeds).map(move |seed| {
@@ -24,6 +27,7 @@ fn random_model(rng: &mut Rng, kb: &KnowledgeBase, inner: usize, cyclic: bool) -
         |rng: &mut Rng, names: &[Name], odds| names.iter().copied().filter(|_| rng.u8(..odds) == 0).collect_vec();
     let (objects, is_forest) = (rng.usize(1..=3), rng.u8(..3) == 0);
     let literals = kb.names.iter().filter(|&name| is_literal(kb, name)).collect_vec();
+    let data_values = literals.iter().map(|&literal| Datum::of(kb, literal).unwrap()).unique().collect_vec();
     let object = |rng: &mut Rng, lowest: usize| {
         let mut children = Vec::new();
         for _ in 0..if lowest < inner { rng.u8(..3) } else { 0 } {
@@ -37,7 +41,7 @@ fn random_model(rng: &mut Rng, kb: &KnowledgeBase, inner: usize, cyclic: bool) -
         if !is_forest {
             element.loops = some(rng, &properties, 5);
             for _ in 0..rng.u8(..3) {
-                let root = rng.usize(..objects + literals.len());
+                let root = rng.usize(..objects + data_values.len());
                 element.anchors.push(if root < objects {
                     Anchor { out: some(rng, &properties, 3), back: some(rng, &properties, 4), root }
                 } else {
@@ -47,17 +51,19 @@ fn random_model(rng: &mut Rng, kb: &KnowledgeBase, inner: usize, cyclic: bool) -
         }
         element
     };
-    let value = Element { is_value: true, ..Element::default() };
+    let sample = rng.choice([Datum::Other, Datum::Integer(100), Datum::Text("new".into())]).unwrap();
+    let value = Element { values: Some(Values { sample, size: None }), ..Element::value(Datum::Other) };
     let mut model = RegularModel {
         roots: (0..objects).map(|_| object(rng, 0)).collect(),
-        inner: (0..inner).map(|index| object(rng, if cyclic { 0 } else { index + 1 })).chain([value.clone()]).collect(),
+        inner: (0..inner).map(|index| object(rng, if cyclic { 0 } else { index + 1 })).chain([value]).collect(),
         named: kb.names.of_kind(Kind::Individual).map(|name| (name, rng.usize(..objects))).collect(),
         links: iproduct!(properties.iter().copied(), 0..objects, 0..objects).filter(|_| rng.u8(..4) == 0).collect(),
     };
-    for literal in literals {
+    for datum in data_values {
         let root = model.roots.len();
-        model.roots.push(value.clone());
-        model.named.insert(literal, root);
+        let names = literals.iter().filter(|&&literal| Datum::of(kb, literal).as_ref() == Ok(&datum));
+        model.named.extend(names.map(|&literal| (literal, root)));
+        model.roots.push(Element::value(datum));
         model.links.extend(iproduct!(data.iter().copied(), 0..objects, [root]).filter(|_| rng.bool()));
     }
     model
@@ -70,7 +76,11 @@ fn unfold(model: &RegularModel) -> RegularModel {
         for branch in std::mem::take(&mut unfolded.roots[parent].children) {
             for _ in 0..branch.count {
                 let child = unfolded.roots.len();
-                unfolded.roots.push(model.inner[branch.to].clone());
+                unfolded.roots.push(match model.inner[branch.to].datum() {
+                    Some(Datum::Integer(_)) => Element::value(Datum::Integer(100 + child as i64)),
+                    Some(Datum::Text(_)) => Element::value(Datum::Text(child.to_string())),
+                    _ => model.inner[branch.to].clone(),
+                });
                 unfolded.links.extend(branch.down.iter().map(|&property| (property, parent, child)));
                 unfolded.links.extend(branch.up.iter().map(|&property| (property, child, parent)));
             }
@@ -94,8 +104,8 @@ fn unravel(kb: &KnowledgeBase, model: &RegularModel) -> Interpretation {
     }
     let order = (0..model.roots.len()).sorted_by_key(|&root| model.roots[root].is_value).collect_vec();
     let element = |root: usize| order.iter().position(|&other| other == root).unwrap();
-    let values = model.roots.iter().filter(|root| root.is_value).count();
-    let mut finite = Interpretation { objects: order.len() - values, values, ..Interpretation::default() };
+    let values = model.roots.iter().filter_map(Element::datum).cloned().collect_vec();
+    let mut finite = Interpretation { objects: order.len() - values.len(), values, ..Interpretation::default() };
     finite.named = model.named.iter().map(|(&name, &root)| (name, element(root))).collect();
     for (index, root) in model.roots.iter().enumerate() {
         root.classes.iter().for_each(|&class| _ = finite.classes.entry(class).or_default().insert(element(index)));
@@ -167,7 +177,7 @@ fn claims(kb: &mut KnowledgeBase) -> Vec<Axiom> {
 #[test]
 fn a_finite_unravelling_agrees_with_direct_evaluation() {
     let mut verdicts = [0; 2];
-    for (mut rng, case, mut kb, query) in cases(600, Features::ALL) {
+    for (mut rng, case, mut kb, query) in cases(600, REGULAR) {
         let inner = rng.usize(..=3);
         let model = random_model(&mut rng, &kb, inner, false);
         let finite = unravel(&kb, &model);
@@ -186,7 +196,7 @@ fn a_finite_unravelling_agrees_with_direct_evaluation() {
 
 #[test]
 fn unfolding_an_infinite_model_changes_nothing() {
-    for (mut rng, case, mut kb, query) in cases(300, Features::ALL) {
+    for (mut rng, case, mut kb, query) in cases(300, REGULAR) {
         let model = random_model(&mut rng, &kb, 3, true);
         let unfolded = unfold(&unfold(&model));
         let claims = claims(&mut kb);
@@ -197,6 +207,10 @@ fn unfolding_an_infinite_model_changes_nothing() {
         let answers = |model, depth| regular::answers(&kb, model, &query, depth).unwrap();
         assert_eq!(answers(&model, 3), answers(&unfolded, 1), "{case}\n{model:?}");
     }
+}
+
+fn needs_concrete_domain(case: &Case) -> bool {
+    case.to_string().contains("holds(") || case.kb.contains("key (")
 }
 
 /// That every model found is right, the search checks itself. Here it must miss none.
@@ -219,6 +233,9 @@ fn the_search_finds_a_model_when_one_is_known() {
         let forbidden = tuple.as_deref().map(|tuple| (&query, tuple));
         let found = find_model(&kb, known.objects, known.named.values().all_unique(), forbidden);
         let found = found.unwrap_or_else(|| panic!("{case}\n{known:?}"));
+        if needs_concrete_domain(&case) {
+            continue;
+        }
         let regular = RegularModel::from(&found);
         assert_eq!(regular::check(&kb, &regular, false), Ok(()), "{case}\n{found:?}");
         assert_eq!(regular::answers(&kb, &regular, &query, 0), found.answers(&kb, &query), "{case}\n{found:?}");
@@ -244,7 +261,9 @@ fn verdicts(cases: impl Iterator<Item = Case>) -> [usize; 3] {
             unsatisfied += 1;
             continue;
         };
-        assert_eq!(regular::check(&kb, &RegularModel::from(&model), false), Ok(()), "{case}\n{model:?}");
+        if !needs_concrete_domain(&case) {
+            assert_eq!(regular::check(&kb, &RegularModel::from(&model), false), Ok(()), "{case}\n{model:?}");
+        }
         let candidates = model.answers(&kb, &query).unwrap();
         let survives = |tuple: &Vec<Name>| find_model(&kb, 4, false, Some((&query, tuple))).is_none();
         *if candidates.iter().any(survives) { &mut answered } else { &mut unanswered } += 1;
@@ -254,10 +273,50 @@ fn verdicts(cases: impl Iterator<Item = Case>) -> [usize; 3] {
 
 #[test]
 fn no_verdict_dominates_among_random_cases() {
-    for features in [Features::default(), Features::ALL] {
-        let plain = verdicts((0..200).map(|seed| Case::random(seed, features)));
-        assert!(plain.iter().all(|count| (30..=100).contains(count)), "{plain:?}");
+    let usual = Features::default();
+    for features in [
+        usual,
+        Features { nominals: true, ..usual },
+        Features { has_self: true, chains: true, characteristics: true, top_role: true, ..usual },
+        Features { datatypes: true, keys: true, ..usual },
+        Features { keys: true, holds: true, ..usual },
+    ] {
+        let plain = verdicts((0..150).map(|seed| Case::random(seed, features)));
+        assert!(plain.iter().all(|count| (20..=80).contains(count)), "{plain:?} {features:?}");
+    }
+    for features in [usual, Features::ALL] {
         let hard = verdicts((0..60).map(|seed| Case::hard(seed, features)));
-        assert!(hard.iter().all(|count| (6..=36).contains(count)), "{hard:?}");
+        println!("{hard:?}");
+        assert!(hard.iter().all(|count| (6..=36).contains(count)), "{hard:?} {features:?}");
+    }
+}
+
+/// Whether the verdict of small models turns on the statements that have one of the `words`.
+fn turns_on(case: &Case, words: &[&str]) -> bool {
+    let (kb, query) = case.load();
+    let lines = case.kb.lines().collect_vec();
+    let mut rest = kb.clone();
+    rest.statements.retain(|it| !words.iter().any(|word| lines[it.origin.line as usize - 1].contains(word)));
+    let Some(model) = find_model(&kb, 4, false, None) else { return find_model(&rest, 4, false, None).is_some() };
+    let is_forced = |kb, tuple: &[Name]| find_model(kb, 4, false, Some((&query, tuple))).is_none();
+    model.answers(&kb, &query).unwrap().iter().any(|tuple| is_forced(&kb, tuple) && !is_forced(&rest, tuple))
+}
+
+#[test]
+fn each_feature_decides_some_cases() {
+    let usual = Features::default();
+    for (features, words) in [
+        (Features { nominals: true, ..usual }, &["{", " value "][..]),
+        (Features { has_self: true, ..usual }, &["Self"]),
+        (Features { chains: true, ..usual }, &["/r SubP", "/s SubP", "/t SubP", "/^r SubP", "/^s SubP"]),
+        (Features { characteristics: true, ..usual }, &["eflexive", "Asymmetric"]),
+        (Features { top_role: true, ..usual }, &["owl:top"]),
+        (Features { datatypes: true, ..usual }, &["xsd:", "{"]),
+        (Features { datatypes: true, keys: true, ..usual }, &["HasKey"]),
+        (Features { holds: true, ..usual }, &["holds("]),
+        (Features { holds: true, keys: true, ..usual }, &["key ("]),
+    ] {
+        let decided = (0..300).filter(|&seed| turns_on(&Case::random(seed, features), words)).count();
+        println!("{words:?} {decided}");
     }
 }

@@ -39,6 +39,37 @@ fn smallest_models() {
 }
 
 #[test]
+fn values_keys_and_comparisons() {
+    let features = "Functional g\nFunctional h\nFunctional r";
+    for (kb, size) in [
+        ("g(a, 1), g(a, \"01\"^^xsd:integer)\nFunctional g", Some(1)),
+        ("g(a, 1), g(a, \"1\"^^xsd:boolean)\nFunctional g", None),
+        ("(g min 2 xsd:boolean)(a)", Some(1)),
+        ("(g min 3 xsd:boolean)(a)", None),
+        ("(g min 3 xsd:integer[> 10, <= 13])(a)", Some(1)),
+        ("(g min 3 xsd:integer[> 10, < 13])(a)", None),
+        ("(g min 3 (not (xsd:integer or xsd:boolean or xsd:string)))(a)", Some(1)),
+        ("Thing SubClassOf g some xsd:boolean\nThing HasKey (g)\nDistinct a, b, c", None),
+        ("Thing SubClassOf g some xsd:boolean\nThing HasKey (g)\n(r min 3)(a)", Some(3)),
+        ("Thing SubClassOf g some xsd:boolean\nFunctional g\nkey (g) for Thing\n(r min 3)(a)", None),
+        ("Thing HasKey (r)\na != b, (r some (^r value b))(a)", Some(3)),
+        ("Thing HasKey (r, g)\na != b, r(a, a), r(b, a), g(a, 1), g(b, 2)", Some(2)),
+        (&format!("{features}\n(holds(g < r/g) and r some holds(g < r/g))(a)"), Some(3)),
+        (&format!("{features}\nThing SubClassOf holds(g < r/g)"), None),
+        (&format!("{features}\n(holds(g + g = h - 1))(a), h(a, 3)"), Some(1)),
+        (&format!("{features}\n(holds(g + g = h))(a), h(a, 3)"), None),
+        (&format!("{features}\n(holds(g = h) and g some xsd:string)(a)"), Some(1)),
+        (&format!("{features}\n(holds(g <= h) and g some xsd:string)(a)"), None),
+    ] {
+        assert_eq!(smallest(kb, false), size, "{kb}");
+    }
+    let two = "Thing SubClassOf g some xsd:boolean\nA(a), B(b), C(c)";
+    let pairs = "q() :- (g/^g(a, b) or g/^g(b, c) or g/^g(a, c))";
+    assert_eq!(smallest_countermodel(two, pairs, &[]), None);
+    assert_eq!(smallest_countermodel(two, "q() :- g/^g(a, b)", &[]), Some(2));
+}
+
+#[test]
 fn unique_names_keep_individuals_apart() {
     assert_eq!(smallest("A(a), B(b), C(c)", true), Some(3));
     assert_eq!(smallest("r(a, b), r(a, c)\nFunctional r", true), None);

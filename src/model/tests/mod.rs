@@ -1,6 +1,7 @@
 mod agreement;
 mod finite;
 mod infinite;
+mod values;
 
 use itertools::Itertools;
 
