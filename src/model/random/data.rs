@@ -116,14 +116,34 @@ impl Generator {
         atoms
     }
 
+    /// A key, and mostly also a reason for some of those it binds to agree on its first part.
     pub fn key(&mut self) -> String {
         let Features { data, holds, .. } = self.features;
-        let (subject, parts) = (if self.chance(40) { "Thing" } else { self.inhabited() }, self.pick(&[1, 1, 1, 2]));
-        if holds && self.chance(65) {
-            return format!("key ({}) for {subject}", (0..parts).map(|_| self.feature_path()).unique().join(", "));
-        }
-        let part = |g: &mut Self| if data && g.chance(65) { g.data_property().into() } else { g.simple_name() };
-        format!("{subject} HasKey ({})", (0..parts).map(|_| part(self)).unique().join(", "))
+        let subject = if self.chance(60) { "Thing" } else { self.inhabited() };
+        let binds_all = holds && self.chance(65);
+        let part = |g: &mut Self| match binds_all {
+            true => g.feature_path(),
+            false if data && g.chance(65) => g.data_property().into(),
+            false => g.simple_name(),
+        };
+        let parts = (0..self.pick(&[1, 1, 1, 2])).map(|_| part(self)).unique().collect_vec();
+        let (first, list) = (&parts[0], parts.join(", "));
+        let key = if binds_all { format!("key ({list}) for {subject}") } else { format!("{subject} HasKey ({list})") };
+        let ((one, other), feature) = (self.two(Self::individual), first.rsplit('/').next().unwrap_or(first));
+        let is_data = matches!(feature, "g" | "h");
+        let reason = self.choose(&[
+            (true, 1, &|_| String::new()),
+            (!binds_all, 3, &|g| {
+                let shared = if is_data { g.value() } else { g.individual() };
+                g.sketch.confuse(one, other);
+                format!("\n({first})({one}, {shared})\n({first})({other}, {shared})")
+            }),
+            (is_data && self.theme != Theme::Plain, 4, &|g| {
+                g.sketch.confuse(one, other);
+                format!("\n{subject} SubClassOf {feature} some {}", g.small_range())
+            }),
+        ]);
+        key + &reason
     }
 
     /// What `holds` and `key` ask of their paths.

@@ -37,6 +37,17 @@ impl Sketch {
         self.points[to].edges.push(((property, !inverted), from));
     }
 
+    /// Lets each of two individuals look as if it were the other too.
+    pub fn confuse(&mut self, one: Word, other: Word) {
+        let is_either = |point: &Point| point.name == Some(one) || point.name == Some(other);
+        let both = || self.points.iter().filter(|point| is_either(point));
+        let classes: Vec<_> = both().flat_map(|point| point.classes.clone()).collect();
+        let edges: Vec<_> = both().flat_map(|point| point.edges.clone()).collect();
+        for point in self.points.iter_mut().filter(|point| is_either(point)) {
+            (point.classes, point.edges) = (classes.clone(), edges.clone());
+        }
+    }
+
     pub fn has_edge(&self, point: usize, step: Directed) -> bool {
         self.points[point].edges.iter().any(|edge| edge.0 == step)
     }

@@ -286,7 +286,6 @@ fn no_verdict_dominates_among_random_cases() {
     }
     for features in [usual, Features::ALL] {
         let hard = verdicts((0..60).map(|seed| Case::hard(seed, features)));
-        println!("{hard:?}");
         assert!(hard.iter().all(|count| (6..=36).contains(count)), "{hard:?} {features:?}");
     }
 }
@@ -317,6 +316,6 @@ fn each_feature_decides_some_cases() {
         (Features { holds: true, keys: true, ..usual }, &["key ("]),
     ] {
         let decided = (0..300).filter(|&seed| turns_on(&Case::random(seed, features), words)).count();
-        println!("{words:?} {decided}");
+        assert!(decided >= 5, "{words:?} decides {decided} cases");
     }
 }
