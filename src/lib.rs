@@ -43,7 +43,9 @@ mod reason;
 mod table;
 mod write;
 
-pub use api::{Answer, Citation, Conflict, Entailment, Error, Input, Limits, Loader, Reason, Reasoner, Verdict};
+pub use api::{
+    Answer, Citation, Conflict, Entailment, Error, Group, Input, Limits, Loader, Reason, Reasoner, Taxonomy, Verdict,
+};
 pub use diagnostic::Diagnostic;
 pub use table::{Table, Term, TermKind};
 pub use write::results::Format;

@@ -34,7 +34,7 @@ impl Table {
     }
 }
 
-/// An individual or a literal in an answer. It displays in short, as `.kb` text would have it. Clones are cheap.
+/// An individual or a literal in an answer, or a class in a taxonomy. It displays in short, as `.kb` text would have it. Clones are cheap.
 #[derive(Clone, Debug)]
 pub struct Term(Arc<Parts>);
 

@@ -2,7 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use arbory::{Answer, Error, Input, Limits, Loader, Reason, Reasoner, Table, Term, TermKind, Verdict};
+use arbory::{
+    Answer, Entailment, Error, Input, Limits, Loader, Reason, Reasoner, Table, Taxonomy, Term, TermKind, Verdict,
+};
 
 fn load(text: &str) -> Reasoner {
     Loader::new().input(Input::text("test.kb", text)).load().unwrap()
@@ -26,7 +28,7 @@ fn texts(table: &Table) -> Vec<Vec<Option<&str>>> {
 #[test]
 fn the_public_types_can_cross_threads() {
     fn shareable<T: Send + Sync + 'static>() {}
-    shareable::<(Loader, Reasoner, Answer, Verdict, Error)>();
+    shareable::<(Loader, Reasoner, Answer, Verdict, Entailment, Taxonomy, Error)>();
     let mut reasoner = load("A(a)");
     assert_eq!(std::thread::spawn(move || reasoner.check().unwrap()).join().unwrap(), Verdict::Yes);
 }
@@ -101,4 +103,25 @@ fn deep_nesting_needs_no_stack_of_the_caller() {
     let text = format!("({}A)(a)", "r some ".repeat(1500));
     let small = std::thread::Builder::new().stack_size(64 << 10);
     assert_eq!(small.spawn(move || load(&text).check().unwrap()).unwrap().join().unwrap(), Verdict::Yes);
+}
+
+#[test]
+fn a_goal_is_cited_where_it_fails_and_leaves_no_trace() {
+    let mut reasoner = load("A SubClassOf B\nA(a)");
+    assert_eq!(reasoner.entails(Input::text("goal", "B(a), A(_:x)")).unwrap(), Entailment::Yes);
+    let Ok(Entailment::No(failure)) = reasoner.entails(Input::text("goal", "B(a)\nNew(b)")) else { panic!() };
+    assert_eq!((failure.file(), failure.line(), failure.text()), ("goal", Some(2), "New(b)"));
+    assert_eq!(texts(&select(&mut reasoner, "q(?x) :- Thing(?x)")), [[Some("a")]]);
+    assert_eq!(reasoner.classify().unwrap().groups().len(), 3);
+}
+
+#[test]
+fn a_taxonomy_can_be_walked_both_ways() {
+    let mut reasoner = load("<urn:a#C> SubClassOf <urn:b#C>\n<urn:a#C>(c)");
+    let taxonomy = reasoner.realize().unwrap();
+    let lowest = taxonomy.top().children().flat_map(|group| group.children()).next().unwrap();
+    assert_eq!(lowest.individuals()[0].text(), "c");
+    let parents: Vec<_> = lowest.parents().map(|group| group.classes()[0].to_string()).collect();
+    assert_eq!(parents, ["<urn:b#C>"]);
+    assert!(reasoner.classify().unwrap().groups().all(|group| group.individuals().is_empty()));
 }

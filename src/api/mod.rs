@@ -3,6 +3,7 @@
 mod limits;
 mod outcome;
 mod session;
+mod taxonomy;
 mod worker;
 
 use std::fmt;
@@ -12,6 +13,7 @@ use std::time::{Duration, Instant};
 pub use limits::Limits;
 pub use outcome::{Answer, Citation, Conflict, Entailment, Error, Reason, Verdict};
 use session::Session;
+pub use taxonomy::{Group, Taxonomy};
 use worker::Worker;
 
 use crate::diagnostic::Diagnostic;
@@ -170,6 +172,25 @@ impl Reasoner {
         }
     }
 
+    /// The hierarchy of the named classes.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] for a fault in the axioms, [`Error::Inconsistent`] if there is no model, and
+    /// [`Error::Unfinished`] if some subsumption is left open.
+    pub fn classify(&mut self) -> Result<Taxonomy, Error> {
+        self.taxonomy(false)
+    }
+
+    /// The hierarchy of the named classes, with each named individual in its most specific ones.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::classify`].
+    pub fn realize(&mut self) -> Result<Taxonomy, Error> {
+        self.taxonomy(true)
+    }
+
     /// The warnings about the inputs, the queries and the goals that have not been taken yet.
     pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
         std::mem::take(&mut self.warnings)
@@ -183,12 +204,23 @@ impl Reasoner {
     fn answer(&mut self, query: Input, limits: &Limits) -> Result<Answer, Error> {
         let (question, warnings) = self.run(limits, move |session, _| session.read(&query.0).map_err(Stop::Refused))?;
         self.warnings.extend(warnings);
+        self.expect_model(limits)?;
+        self.run(limits, move |session, budget| session.answer(question, budget))
+    }
+
+    fn taxonomy(&self, with_individuals: bool) -> Result<Taxonomy, Error> {
+        let limits = &self.limits.starting_now();
+        self.expect_model(limits)?;
+        self.run(limits, move |session, budget| session.classify(with_individuals, budget))
+    }
+
+    fn expect_model(&self, limits: &Limits) -> Result<(), Error> {
         let start = Instant::now();
         if !self.run(limits, Session::is_consistent)? {
             let allowance = BLAME_TIME.max(start.elapsed() * BLAME_FACTOR);
             return Err(Error::Inconsistent(self.conflict(&limits.clone().time(allowance))));
         }
-        self.run(limits, move |session, budget| session.answer(question, budget))
+        Ok(())
     }
 
     fn conflict(&self, limits: &Limits) -> Conflict {

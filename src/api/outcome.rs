@@ -67,10 +67,10 @@ pub enum Error {
     /// An input cannot be read, is malformed, or breaks a rule of the logic.
     #[error(transparent)]
     Input(#[from] Diagnostic),
-    /// A query met a knowledge base with no model, of which every tuple would be an answer.
+    /// A query or a classification met a knowledge base with no model, from which everything follows.
     #[error("the knowledge base is inconsistent")]
     Inconsistent(Conflict),
-    /// Loading reached a limit. A check or a query that does so has the outcome `Unknown`.
+    /// Loading or a classification did not come to its end. The other calls have the outcome `Unknown` for that.
     #[error(transparent)]
     Unfinished(Reason),
 }

@@ -2,10 +2,11 @@
 
 use arbory_automata::Budget;
 
-use super::{Answer, Citation, Conflict, Entailment};
+use super::{Answer, Citation, Conflict, Entailment, Taxonomy};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{KnowledgeBase, Name, Query, Question, Statement};
 use crate::read::{self, Input, LoadOptions, Source};
+use crate::reason::classify::classify;
 use crate::reason::entail::first_unentailed;
 use crate::reason::{Engine, Settings, Stop, blame};
 use crate::write;
@@ -86,6 +87,11 @@ impl Session {
         }
         let failure = first_unentailed(&self.kb, &mut goal, &mut self.engine, &self.settings, budget)?;
         Ok(failure.map_or(Entailment::Yes, |statement| Entailment::No(cite(&goal, &statement))))
+    }
+
+    /// To be called after [`Self::is_consistent`] has said yes.
+    pub fn classify(&self, with_individuals: bool, budget: &Budget) -> Result<Taxonomy, Stop> {
+        Ok(Taxonomy::new(&self.kb, classify(&self.kb, &self.settings, with_individuals, budget)?))
     }
 
     /// To be called after [`Self::is_consistent`] has said no.

@@ -11,7 +11,7 @@ Exit status:
   1  no: inconsistent, false, not entailed
   2  bad input or usage
   3  unknown
-  4  a query met an inconsistent knowledge base";
+  4  query or classify met an inconsistent knowledge base";
 
 #[derive(Parser)]
 #[command(version, about, after_help = EXIT_STATUSES)]
@@ -31,6 +31,9 @@ pub enum Command {
     /// Tell whether the axioms and facts of a goal follow from a knowledge base
     #[command(after_help = "Example:\n  arbory entails ontology.owl --goal expected.ttl")]
     Entails(Entails),
+    /// Print the hierarchy of the classes
+    #[command(after_help = "Example:\n  arbory classify ontology.owl --format owl > inferred.ofn")]
+    Classify(Classify),
 }
 
 /// What every command takes.
@@ -82,6 +85,25 @@ pub struct Entails {
     pub goal: PathBuf,
     #[command(flatten)]
     pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Classify {
+    /// Also give the most specific classes of each individual
+    #[arg(long)]
+    pub individuals: bool,
+    /// How to write the hierarchy [default: tree on a terminal, else tsv]
+    #[arg(long, value_enum, ignore_case = true)]
+    pub format: Option<Layout>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Layout {
+    Tree,
+    Tsv,
+    Owl,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

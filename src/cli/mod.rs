@@ -2,6 +2,7 @@
 
 mod aligned;
 mod arguments;
+mod classify;
 mod output;
 mod query;
 mod report;
@@ -47,6 +48,7 @@ pub fn run() -> ExitCode {
         Command::Check(common) => check(&common),
         Command::Query(arguments) => query::run(&arguments, matches.subcommand_matches("query").unwrap_or(&matches)),
         Command::Entails(arguments) => entails(&arguments),
+        Command::Classify(arguments) => classify::run(&arguments),
     };
     outcome.unwrap_or_else(|status| status).into()
 }

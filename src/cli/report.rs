@@ -35,7 +35,7 @@ pub fn note(message: &str) {
 }
 
 pub fn conflict(conflict: &Conflict) {
-    error("the knowledge base is inconsistent, so every query holds in it");
+    error("the knowledge base is inconsistent, so everything follows from it");
     let citations = conflict.citations();
     if citations.is_empty() {
         return note("a limit was reached before the statements at fault were found");

@@ -105,6 +105,11 @@ impl Names {
         self.kinds[name.index()] |= 1 << kind as u8;
     }
 
+    /// Takes a kind away from all names.
+    pub fn forget(&mut self, kind: Kind) {
+        self.kinds.iter_mut().for_each(|kinds| *kinds &= !(1 << kind as u8));
+    }
+
     pub fn is(&self, name: Name, kind: Kind) -> bool {
         self.kinds[name.index()] & (1 << kind as u8) != 0
     }

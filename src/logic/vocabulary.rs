@@ -9,6 +9,7 @@ pub const SWRL_BUILT_INS: &str = "http://www.w3.org/2003/11/swrlb#";
 
 pub const XSD_STRING: &str = "http://www.w3.org/2001/XMLSchema#string";
 pub const RDF_LANG_STRING: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#langString";
+pub const OWL_THING: &str = "http://www.w3.org/2002/07/owl#Thing";
 pub const RDFS_LABEL: &str = "http://www.w3.org/2000/01/rdf-schema#label";
 
 /// The prefixes that need no declaration.

@@ -7,6 +7,7 @@ mod answers;
 mod atom;
 mod blame;
 mod circling;
+pub mod classify;
 pub mod entail;
 mod facts;
 mod forbid;
@@ -14,6 +15,7 @@ mod graph;
 mod ground;
 mod identity;
 mod join;
+pub mod taxonomy;
 #[cfg(test)]
 mod tests;
 mod walking;

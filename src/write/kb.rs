@@ -30,6 +30,14 @@ pub fn name(kb: &KnowledgeBase, name: Name) -> String {
     Printer::new(kb).name(name)
 }
 
+/// An IRI with its prefix or in full, and never by its local name alone.
+pub fn qualified_name(kb: &KnowledgeBase, name: Name) -> String {
+    match kb.names.term(name) {
+        Term::Iri(iri) => Printer::new(kb).prefixed(iri).unwrap_or_else(|| bracketed(iri)),
+        _ => self::name(kb, name),
+    }
+}
+
 /// How tightly a text holds together, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Level {

@@ -4,4 +4,4 @@ pub mod kb;
 pub mod results;
 mod table;
 
-pub use table::table;
+pub use table::{table, terms};

@@ -21,24 +21,26 @@ pub fn table(kb: &KnowledgeBase, columns: Vec<String>, mut rows: Vec<Vec<Option<
     rows.sort_unstable_by(|left, right| left.iter().map(rank).cmp(right.iter().map(rank)));
     rows.dedup();
 
-    let terms = terms(kb, &names);
+    let terms = terms(kb, &names, Kind::Individual);
     let cells = rows.iter().flatten().map(|cell| rank(cell).map(|rank| terms[rank].clone())).collect();
     Table::new(columns, cells, rows.len())
 }
 
-/// An individual goes by its local name if no other has the same.
-fn terms(kb: &KnowledgeBase, names: &[Name]) -> Vec<Term> {
+/// A name goes by its local name if no other of its kind has the same.
+pub fn terms(kb: &KnowledgeBase, names: &[Name], kind: Kind) -> Vec<Term> {
     let local = |name| match kb.names.term(name) {
         logic::Term::Iri(iri) => Some(local_name(iri)),
         _ => None,
     };
     let mut bearers: FxHashMap<&str, usize> = names.iter().filter_map(|&name| Some((local(name)?, 0))).collect();
-    let of_the_query = names.iter().copied().filter(|&name| !kb.names.is(name, Kind::Individual));
-    for local in kb.names.of_kind(Kind::Individual).chain(of_the_query).filter_map(local) {
+    let of_the_query = names.iter().copied().filter(|&name| !kb.names.is(name, kind));
+    for local in kb.names.of_kind(kind).chain(of_the_query).filter_map(local) {
         bearers.entry(local).and_modify(|count| *count += 1);
     }
     let short = |name| match local(name) {
         Some(local) if bearers[local] == 1 && is_bare_name(local) => local.to_owned(),
+        // Alone in a message, a class would go by the local name that it shares here.
+        Some(local) if bearers[local] > 1 && kind == Kind::Class => kb::qualified_name(kb, name),
         _ => kb::name(kb, name),
     };
     names.iter().map(|&name| Term::new(kb.names.term(name), short(name))).collect()

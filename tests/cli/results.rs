@@ -113,7 +113,7 @@ fn the_manual_shows_what_the_commands_print() {
     let manual = include_str!("../../docs/commands.md").replace('\r', "");
     let file = |name| manual.split(&format!("`{name}`:\n\n```\n")).nth(1).unwrap().split("```").next().unwrap();
     assert_eq!(file("family.kb"), FAMILY);
-    let folder = Folder::with(&[("mortals.kb", file("mortals.kb"))]);
+    let folder = Folder::with(&["mortals.kb", "goal.kb", "pets.kb"].map(|name| (name, file(name))));
     let sessions = manual.split("```console\n").skip(1).map(|rest| rest.split("```").next().unwrap());
     let examples: Vec<_> = sessions.flat_map(|session| session.split("$ arbory ").skip(1)).collect();
     assert!(!examples.is_empty());

@@ -159,6 +159,15 @@ fn only_an_ontology_annotates_what_rdfs_declares() {
 }
 
 #[test]
+fn a_characteristic_of_object_properties_stands_for_a_declaration() {
+    let warning = |kind| loaded(&[turtle(&format!("<> a owl:Ontology . :r a owl:{kind}Property ."))]).1;
+    for kind in ["Transitive", "Symmetric", "Asymmetric", "Reflexive", "Irreflexive", "InverseFunctional"] {
+        assert_eq!(warning(kind), "");
+    }
+    assert!(warning("Functional").contains("`:r` is not declared"));
+}
+
+#[test]
 fn lapses_make_one_warning() {
     let (content, warning) = loaded(&[turtle(
         "<> a owl:Ontology . :n a owl:AnnotationProperty, owl:TransitiveProperty .

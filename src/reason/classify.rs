@@ -1,0 +1,340 @@
+//! The subsumers of each class and the classes of each individual, read off models.
+//!
+//! A *probe* is a root of which nothing is asserted. In a model that puts it in a class, its label bounds the subsumers
+//! of that class from above, and the part of the label that needed no choice bounds them from below. What lies between
+//! is denied. Each further model strikes out all that it refutes, and what cannot be denied is a subsumer.
+
+use std::borrow::Cow;
+use std::collections::VecDeque;
+
+use arbory_automata::matching::Matcher;
+use arbory_automata::{Budget, Exhausted, Product, Set, State};
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::atom::Atom;
+use super::facts::Roots;
+use super::graph::Node;
+use super::ground::{Core, Grounding};
+use super::taxonomy::{Class, Hierarchy};
+use super::world::World;
+use super::{Engine, Settings, Stop};
+use crate::compile::{Compiler, Individual};
+use crate::logic::{Axiom, Kind, KnowledgeBase, Name, Part, RoleNode, Term};
+
+/// The denials of axioms number their witnesses from 1.
+const PROBE: Individual = Individual::Witness(0);
+/// How many memberships are denied at once. Each that is certain costs the SAT solver a pass over all of them.
+const BATCH: usize = 1024;
+
+/// The hierarchy of the named classes of `kb`, which must be consistent.
+pub fn classify(
+    kb: &KnowledgeBase,
+    settings: &Settings,
+    with_individuals: bool,
+    budget: &Budget,
+) -> Result<Hierarchy, Stop> {
+    let named = |kind| kb.names.of_kind(kind).filter(|&name| matches!(kb.names.term(name), Term::Iri(_)));
+    let classes = named(Kind::Class).collect_vec();
+    let relevant = what_bears_on_subsumption(kb);
+    let mut prober = Prober::new(&relevant, &classes, settings, budget)?;
+    let subsumers = prober.subsumers()?;
+    let mut hierarchy = Hierarchy::new(&classes, &subsumers);
+    if with_individuals {
+        if matches!(relevant, Cow::Owned(_)) {
+            prober = Prober::new(kb, &classes, settings, budget)?;
+        }
+        let individuals = named(Kind::Individual).collect_vec();
+        let types = prober.types(&individuals, &subsumers)?;
+        hierarchy.place(individuals.into_iter().zip(types), &subsumers);
+    }
+    Ok(hierarchy)
+}
+
+/// The assertions can be left out where any model of the axioms may be set beside a model of the whole.
+fn what_bears_on_subsumption(kb: &KnowledgeBase) -> Cow<'_, KnowledgeBase> {
+    let is_top = |role| matches!(kb.expressions[role], RoleNode::Universal | RoleNode::UniversalData);
+    let ties_models_together = |axiom: &Axiom| match *axiom {
+        Axiom::HasKey(..) | Axiom::Key(..) => true,
+        Axiom::Not(_) | Axiom::And(_) | Axiom::Or(_) if !axiom.is_assertion() => true,
+        Axiom::SubRole(_, sup) if is_top(sup) => false,
+        _ => kb.expressions.parts_of(axiom).any(|part| match part {
+            Part::Role(role) => is_top(role),
+            Part::Element(_) => !axiom.is_assertion(),
+            Part::Concept(_) => false,
+        }),
+    };
+    if kb.statements.iter().any(|statement| ties_models_together(&statement.axiom)) {
+        return Cow::Borrowed(kb);
+    }
+    let mut terminology = kb.vocabulary();
+    terminology.names.forget(Kind::Individual);
+    terminology.statements.extend(kb.statements.iter().filter(|statement| !statement.axiom.is_assertion()).cloned());
+    Cow::Owned(terminology)
+}
+
+/// The states that put a root inside a class, and outside it.
+#[derive(Clone, Copy)]
+struct Sides {
+    inside: State,
+    outside: State,
+}
+
+impl Engine {
+    /// Adds the probe, and gives the sides of `owl:Thing` and then of each class.
+    fn with_probe(self, kb: &KnowledgeBase, classes: &[Name]) -> (Self, Vec<Sides>) {
+        let Self { settings, symbols, world, disjunctions } = self;
+        let mut compiler = Compiler::resume(kb, world.game.product().two_way().clone(), symbols);
+        let states = [compiler.symbols.thing].into_iter().chain(classes.iter().map(|&name| compiler.class(name)));
+        let sides = states.collect_vec().into_iter().map(|inside| {
+            let outside = compiler.automaton.add_state();
+            compiler.automaton.add_node_clause(vec![inside, outside], Vec::new());
+            Sides { inside, outside }
+        });
+        let sides = sides.collect();
+        let game = world.game.refined(Product::new(compiler.automaton, Matcher::default()));
+        let mut roots = Roots { graph: world.graph, identities: world.identities };
+        roots.add(PROBE, kb, &compiler.symbols, &settings);
+        (Self::assemble(kb, &settings, compiler.symbols, roots, game, disjunctions), sides)
+    }
+
+    /// Leaves the world a model in which the assumed atoms are true, if there is one.
+    fn search(
+        &mut self,
+        grounding: &mut Grounding,
+        assumed: &[Atom],
+        budget: &Budget,
+    ) -> Result<Result<(), Core>, Exhausted> {
+        grounding.find_model(&mut self.world, assumed, budget)
+    }
+}
+
+/// That an individual is in a class.
+type Membership = (Individual, Class);
+
+/// What one model tells of the classes of a root.
+#[derive(Clone)]
+struct Bounds {
+    certain: Set<Class>,
+    /// The others that it is in.
+    open: Vec<Class>,
+}
+
+struct Prober<'a> {
+    engine: Engine,
+    grounding: Grounding,
+    /// By class.
+    sides: Vec<Sides>,
+    classes: FxHashMap<State, Class>,
+    budget: &'a Budget,
+}
+
+impl<'a> Prober<'a> {
+    fn new(kb: &KnowledgeBase, classes: &[Name], settings: &Settings, budget: &'a Budget) -> Result<Self, Stop> {
+        let (mut engine, sides) = Engine::new(kb, settings, budget)?.with_probe(kb, classes);
+        let grounding = engine.saturate(budget)?.ok_or(Exhausted::Unconfirmed)?;
+        let classes = sides.iter().map(|sides| sides.inside).zip(Class::all()).collect();
+        Ok(Self { engine, grounding, sides, classes, budget })
+    }
+
+    /// By class: all that subsume it, which are none if it is unsatisfiable.
+    fn subsumers(&mut self) -> Result<Vec<Set<Class>>, Exhausted> {
+        let classes = Class::all().take(self.sides.len()).collect_vec();
+        let first: Vec<_> = classes.iter().map(|&class| self.probe(class)).try_collect()?;
+        let mut open = first.iter().map(|bounds| bounds.open.clone()).collect_vec();
+        // The model of one class is also a model of each other class in the label.
+        for Bounds { certain, open: others } in &first {
+            for class in certain.members().chain(others.iter().copied()) {
+                open[class.index()].retain(|&above| certain.has(above) || others.binary_search(&above).is_ok());
+            }
+        }
+
+        // General classes go first, and hand down what was settled for them.
+        let mut subsumers = first.into_iter().map(|bounds| bounds.certain).collect_vec();
+        for class in classes.into_iter().sorted_by_key(|class| subsumers[class.index()].len()) {
+            let bounds = Bounds { certain: subsumers[class.index()].clone(), open: open[class.index()].clone() };
+            let Bounds { certain, open } = bounds.raised(&subsumers);
+            let open = open.into_iter().map(|above| (PROBE, above)).collect();
+            let found = self.sieve(Some((PROBE, class)), open, &subsumers)?;
+            subsumers[class.index()] = certain.with(found.into_iter().map(|(_, above)| above));
+        }
+        Ok(subsumers)
+    }
+
+    fn probe(&mut self, class: Class) -> Result<Bounds, Exhausted> {
+        let assumed = self.inside((PROBE, class));
+        match self.engine.search(&mut self.grounding, &[assumed], self.budget)? {
+            Ok(()) => Ok(self.bounds(PROBE, &mut FxHashMap::from_iter([(assumed, true)]))),
+            Err(core) if core.is_empty() => Err(Exhausted::Unconfirmed),
+            Err(_) => Ok(Bounds { certain: Set::default(), open: Vec::new() }),
+        }
+    }
+
+    /// All the classes of each individual.
+    fn types(&mut self, individuals: &[Name], subsumers: &[Set<Class>]) -> Result<Vec<Set<Class>>, Exhausted> {
+        self.engine.search(&mut self.grounding, &[], self.budget)?.map_err(|_| Exhausted::Unconfirmed)?;
+        let individuals = individuals.iter().copied().map(Individual::Named);
+        let (mut forced, mut types, mut open) = (FxHashMap::default(), Vec::new(), Vec::new());
+        for individual in individuals.clone() {
+            self.budget.check()?;
+            let bounds = self.bounds(individual, &mut forced).raised(subsumers);
+            open.extend(bounds.open.into_iter().map(|class| (individual, class)));
+            types.push(bounds.certain);
+        }
+        let mut found = self.sieve(None, open, subsumers)?.into_iter().into_group_map();
+        let complete = |(individual, certain): (_, Set<_>)| certain.with(found.remove(&individual).unwrap_or_default());
+        Ok(individuals.zip(types).map(complete).collect())
+    }
+
+    /// Those of the `open` memberships that follow from the `given` one.
+    fn sieve(
+        &mut self,
+        given: Option<Membership>,
+        open: Vec<Membership>,
+        subsumers: &[Set<Class>],
+    ) -> Result<Vec<Membership>, Exhausted> {
+        let (mut waiting, mut batch, mut certain) = (VecDeque::from(open), Vec::new(), Vec::new());
+        let mut implied = FxHashSet::default();
+        loop {
+            if batch.is_empty() {
+                batch.extend(waiting.drain(..BATCH.min(waiting.len())));
+            }
+            if batch.is_empty() {
+                return Ok(certain);
+            }
+            certain.extend(batch.extract_if(.., |membership| implied.contains(membership)));
+            if batch.is_empty() {
+                continue;
+            }
+            let denials = batch.iter().map(|&membership| self.outside(membership)).collect_vec();
+            let assumed = given.map(|given| self.inside(given)).into_iter().chain(denials.clone()).collect_vec();
+            let Err(core) = self.engine.search(&mut self.grounding, &assumed, self.budget)? else {
+                batch.clear();
+                waiting.retain(|&membership| self.engine.world.holds(self.inside(membership)));
+                continue;
+            };
+            match denials.iter().positions(|denial| core.contains(denial)).collect_vec()[..] {
+                [] => return Err(Exhausted::Unconfirmed),
+                [only] => {
+                    let (individual, class) = batch[only];
+                    implied.extend(subsumers[class.index()].members().chain([class]).map(|above| (individual, above)));
+                }
+                [.., last] => waiting.push_back(batch.remove(last)),
+            }
+        }
+    }
+
+    /// `forced` holds the assumptions of the present model, and gathers what is found out about its other atoms.
+    fn bounds(&self, individual: Individual, forced: &mut FxHashMap<Atom, bool>) -> Bounds {
+        let (world, node) = (&self.engine.world, self.node(individual));
+        let classes = world.graph.label(node).members().filter_map(|state| self.classes.get(&state).copied());
+        let is_certain = |&class: &Class| is_forced(world, self.inside((individual, class)), forced);
+        let (certain, open): (Vec<_>, _) = classes.sorted().partition(is_certain);
+        Bounds { certain: certain.into_iter().collect(), open }
+    }
+
+    fn inside(&self, (individual, class): Membership) -> Atom {
+        Atom::State(self.node(individual), self.sides[class.index()].inside)
+    }
+
+    fn outside(&self, (individual, class): Membership) -> Atom {
+        Atom::State(self.node(individual), self.sides[class.index()].outside)
+    }
+
+    fn node(&self, individual: Individual) -> Node {
+        self.engine.world.identities.find(individual).expect("the probe and every individual are roots")
+    }
+}
+
+impl Bounds {
+    /// Takes as certain the known subsumers of the classes that are.
+    fn raised(mut self, subsumers: &[Set<Class>]) -> Self {
+        let is_implied = |open: &mut Class| self.certain.iter().any(|class| subsumers[class.index()].has(*open));
+        let implied = self.open.extract_if(.., is_implied).collect_vec();
+        Self { certain: self.certain.with(implied), open: self.open }
+    }
+}
+
+/// Whether an atom of the world goes back to certain ones and to those that are `known` to be forced, by clauses with
+/// one head.
+fn is_forced(world: &World, atom: Atom, known: &mut FxHashMap<Atom, bool>) -> bool {
+    // An atom comes up twice: to visit the body of its reason, and then to be judged by that body.
+    let mut pending = vec![(atom, None::<Vec<Atom>>)];
+    let holds = |known: &FxHashMap<_, _>, atom| known.get(&atom).copied().unwrap_or_else(|| world.is_certain(atom));
+    while let Some((atom, body)) = pending.pop() {
+        if let Some(body) = body {
+            known.insert(atom, body.into_iter().all(|part| holds(known, part)));
+        } else if !known.contains_key(&atom) && !world.is_certain(atom) {
+            known.insert(atom, false);
+            if let Some(reason) = world.reason(atom).filter(|reason| reason.heads == [atom]) {
+                pending.push((atom, Some(reason.body.clone())));
+                pending.extend(reason.body.into_iter().map(|part| (part, None)));
+            }
+        }
+    }
+    holds(known, atom)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::logic::{Argument, ConceptNode, Pattern, Query, Variable};
+    use crate::model::random::{Case, Features};
+
+    /// For each class the members of its group and of those above, and likewise for each individual.
+    fn unfolded(hierarchy: &Hierarchy) -> (FxHashSet<(Option<Name>, Option<Name>)>, FxHashSet<(Name, Option<Name>)>) {
+        let members = |group: usize| {
+            hierarchy.groups[group].classes.iter().copied().map(Some).chain((group == 0).then_some(None))
+        };
+        let (mut subsumptions, mut memberships) = Default::default();
+        for (index, group) in hierarchy.groups.iter().enumerate() {
+            let mut pending = vec![index];
+            while let Some(above) = pending.pop() {
+                FxHashSet::extend(&mut subsumptions, members(index).cartesian_product(members(above)));
+                FxHashSet::extend(
+                    &mut memberships,
+                    group.individuals.iter().copied().cartesian_product(members(above)),
+                );
+                pending.extend(&hierarchy.groups[above].parents);
+            }
+        }
+        (subsumptions, memberships)
+    }
+
+    #[test]
+    fn the_hierarchy_agrees_with_a_test_of_every_pair() {
+        let (budget, settings, mut proper) = (&Budget::default(), &Settings::default(), 0);
+        let is_consistent = |kb: &_| Engine::new(kb, settings, budget).unwrap().is_consistent(budget).unwrap();
+        for seed in 0..400 {
+            let case = if seed % 2 == 0 { Case::hard } else { Case::random }(seed, Features::default());
+            let (mut kb, _) = case.load();
+            if kb.statements.is_empty() || !is_consistent(&kb) {
+                continue;
+            }
+            let hierarchy = classify(&kb, settings, true, budget).unwrap();
+            let (subsumptions, memberships) = unfolded(&hierarchy);
+            let classes = kb.names.of_kind(Kind::Class).map(Some).chain([None]).collect_vec();
+            let concept =
+                |class: &Option<_>| kb.expressions.concept(class.map_or(ConceptNode::Thing, ConceptNode::Class));
+            let classes = classes.iter().copied().zip(classes.iter().map(concept)).collect_vec();
+
+            for (&(sub, below), &(sup, above)) in classes.iter().cartesian_product(&classes) {
+                kb.state(Axiom::Not(Box::new(Axiom::SubClass(below, above))), kb.statements[0].origin);
+                let is_empty = sub.is_some_and(|sub| hierarchy.unsatisfiable.contains(&sub));
+                assert_eq!(is_empty || subsumptions.contains(&(sub, sup)), !is_consistent(&kb), "{seed}: {case}");
+                proper += usize::from(sub != sup && sup.is_some() && subsumptions.contains(&(sub, sup)));
+                kb.statements.pop();
+            }
+            let mut engine = Engine::new(&kb, settings, budget).unwrap();
+            for (class, concept) in classes {
+                let body = Pattern::Member(concept, Argument::Variable(Variable(0)));
+                let query = Query { variables: vec!["x".into()], answer: vec![Variable(0)], body };
+                let answers = engine.answer(&kb, &query, budget).unwrap().concat().into_iter();
+                let named = answers.filter(|&name| matches!(kb.names.term(name), Term::Iri(_)));
+                let members = memberships.iter().filter(|membership| membership.1 == class).map(|&(name, _)| name);
+                assert_eq!(members.sorted().collect_vec(), named.sorted().collect_vec(), "{seed}: {case}");
+            }
+        }
+        assert!(proper > 20, "only {proper} subsumptions were met");
+    }
+}
