@@ -126,9 +126,9 @@ fn total_digits(digits: u32) -> Chart<bool> {
 
 /// One side of a limit.
 #[derive(Clone, Copy)]
-pub struct Bound {
-    pub is_lower: bool,
-    pub is_strict: bool,
+struct Bound {
+    is_lower: bool,
+    is_strict: bool,
 }
 
 impl Bound {
@@ -136,12 +136,12 @@ impl Bound {
         Line::new(!self.is_lower, [(Cut { at, is_above: self.is_lower == self.is_strict }, self.is_lower)])
     }
 
-    pub fn numbers(self, limit: BigRational) -> Chart<bool> {
+    fn numbers(self, limit: BigRational) -> Chart<bool> {
         Chart { numbers: Steps::constant(self.line(limit)), ..Chart::constant(false) }
     }
 
     /// NaN meets no bound, and nothing meets a bound of NaN.
-    pub fn floats(self, limit: Float) -> Chart<bool> {
+    fn floats(self, limit: Float) -> Chart<bool> {
         let mut chart = Chart::constant(false);
         if !limit.is_nan() {
             let (all, level) = (limit.precision.ordered(), limit.level());
@@ -153,7 +153,7 @@ impl Bound {
     }
 
     /// A time with an offset is never level with one without.
-    pub fn times(self, limit: &DateTime) -> Chart<bool> {
+    fn times(self, limit: &DateTime) -> Chart<bool> {
         let margin = if self.is_lower { uncertainty() } else { -uncertainty() };
         let times = [false, true].map(|has_offset| match has_offset == limit.offset.is_some() {
             true => self.line(limit.seconds.clone()),

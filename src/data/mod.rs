@@ -1,10 +1,12 @@
 //! Data values and sets of them, after "OWL 2 Structural Specification", section 4, and XML Schema 1.1, part 2.
 //!
 //! [`value`] reads a literal, a [`ValueSet`] is a data range, and a [`Partition`] reduces the data ranges of a
-//! knowledge base to finitely many disjoint cells. Nothing here knows of individuals.
+//! knowledge base to finitely many disjoint cells. A [`ConcreteDomain`] solves constraints between values.
+//! Nothing here knows of individuals.
 
 mod automaton;
 mod chart;
+mod concrete;
 mod datatype;
 mod facet;
 mod float;
@@ -16,11 +18,15 @@ mod pattern;
 mod set;
 mod size;
 mod steps;
+mod surd;
+#[cfg(test)]
+mod tests;
 mod time;
 mod value;
 mod words;
 mod xml;
 
+pub use concrete::{Comparisons, ConcreteDomain, Conjunction, Constraint, Core, Relation, Sign};
 pub use datatype::is_known;
 pub use lexical::value;
 pub use partition::Partition;

@@ -1,16 +1,16 @@
 //! Sets of real numbers: for each scale, a union of intervals.
 
-use std::cmp::Ordering;
 use std::iter::successors;
 
 use itertools::{Either, Itertools};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{One, Signed, ToPrimitive, Zero};
+use num_traits::{One, ToPrimitive, Zero};
 
 use super::size::Size;
 use super::steps::Steps;
+use super::surd::Surd;
 use super::value::Value;
 
 /// How fine a number is. The numbers up to any scale are closed under sums and differences.
@@ -28,14 +28,24 @@ impl Scale {
         if number.is_integer() {
             return Self::Digits(0);
         }
-        let twos = number.denom().trailing_zeros().unwrap_or(0);
-        let (mut rest, mut fives) = (number.denom() >> twos, 0);
-        while (&rest % 5u8).is_zero() {
-            rest /= 5u8;
-            fives += 1;
-        }
-        if rest.is_one() { Self::Digits(twos.max(fives) as u32) } else { Self::Recurring }
+        let (digits, rest) = split_denominator(number.denom());
+        if rest.is_one() { Self::Digits(digits) } else { Self::Recurring }
     }
+
+    pub fn of_surd(number: &Surd) -> Self {
+        if number.is_rational() { Self::of(&number.rational) } else { Self::Irrational }
+    }
+}
+
+/// The digits that the factors 2 and 5 of a denominator call for, and what is left without those factors.
+pub fn split_denominator(denominator: &BigInt) -> (u32, BigInt) {
+    let twos = denominator.trailing_zeros().unwrap_or(0);
+    let (mut rest, mut fives) = (denominator >> twos, 0);
+    while (&rest % 5u8).is_zero() {
+        rest /= 5u8;
+        fives += 1;
+    }
+    (twos.max(fives) as u32, rest)
 }
 
 /// The place just below or just above a rational.
@@ -62,20 +72,6 @@ impl Cut {
     pub fn next_multiple(&self, denominator: &BigInt) -> BigInt {
         let (quotient, remainder) = (self.at.numer() * denominator).div_mod_floor(self.at.denom());
         quotient + u8::from(self.is_above || !remainder.is_zero())
-    }
-}
-
-/// `rational + roots * √2`. No literal is irrational, so these can stand for all the reals that are.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
-pub struct Surd {
-    pub rational: BigRational,
-    pub roots: BigRational,
-}
-
-impl Surd {
-    pub fn compare(&self, number: &BigRational) -> Ordering {
-        let signed_square = |number: &BigRational| number * number.abs();
-        (signed_square(&self.roots) * BigInt::from(2)).cmp(&signed_square(&(number - &self.rational)))
     }
 }
 
@@ -115,18 +111,22 @@ impl<'a> Band<'a> {
         Self { from, to, coarsest: Scale::Digits(0), too_fine: Some(Scale::Recurring) }
     }
 
-    fn admits(self, number: &BigRational) -> bool {
-        let scale = Scale::of(number);
+    fn admits(self, scale: Scale) -> bool {
         self.coarsest <= scale && self.too_fine.is_none_or(|too_fine| scale < too_fine)
     }
 
-    fn point(self) -> Option<&'a BigRational> {
+    pub fn contains(self, number: &Surd) -> bool {
+        let is_past = |cut: &Cut| number.compare(&cut.at).then(false.cmp(&cut.is_above)).is_ge();
+        self.from.is_none_or(is_past) && !self.to.is_some_and(is_past) && self.admits(Scale::of_surd(number))
+    }
+
+    pub fn point(self) -> Option<&'a BigRational> {
         self.from.zip(self.to).filter(|(from, to)| from.at == to.at).map(|(from, _)| &from.at)
     }
 
     pub fn size(self) -> Size {
         if let Some(point) = self.point() {
-            return Size::Finite(self.admits(point).into());
+            return Size::Finite(self.admits(Scale::of(point)).into());
         }
         let (Some(from), Some(to), Scale::Digits(coarsest), Some(Scale::Digits(too_fine))) =
             (self.from, self.to, self.coarsest, self.too_fine)
@@ -156,7 +156,7 @@ impl<'a> Band<'a> {
     /// All of them if the band is finite, and endlessly many if not. It must admit a rational scale.
     pub fn rationals(self) -> impl Iterator<Item = BigRational> {
         if let Some(point) = self.point() {
-            return Either::Left(self.admits(point).then(|| point.clone()).into_iter());
+            return Either::Left(self.admits(Scale::of(point)).then(|| point.clone()).into_iter());
         }
         let (digits, factor) = match (self.coarsest, self.too_fine) {
             (Scale::Digits(coarsest), Some(Scale::Digits(too_fine))) => (coarsest..too_fine, 1),
@@ -164,7 +164,7 @@ impl<'a> Band<'a> {
             _ => (0..u32::MAX, 3),
         };
         let multiples = digits.flat_map(move |digits| self.multiples(power_of_ten(digits) * factor));
-        Either::Right(multiples.filter(move |number| self.admits(number)).unique())
+        Either::Right(multiples.filter(move |number| self.admits(Scale::of(number))).unique())
     }
 
     fn multiples(self, denominator: BigInt) -> impl Iterator<Item = BigRational> {

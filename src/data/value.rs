@@ -3,7 +3,7 @@
 use num_rational::BigRational;
 
 use super::float::Float;
-use super::number::Surd;
+use super::surd::Surd;
 use super::time::DateTime;
 
 /// Two values are equal just if OWL 2 takes them to be identical. Their order serves for sorting and means nothing.
