@@ -216,6 +216,36 @@ fn finite_ranges_agree_with_trying_everything() {
     assert!((500..1500).contains(&solvable), "{solvable}");
 }
 
+/// Thin slabs with large factors are where rounding fails.
+#[test]
+fn slabs_of_integers_agree_with_trying_everything() {
+    let mut rng = Rng::with_seed(5);
+    let mut solvable = 0;
+    for round in 0..400 {
+        let mut slab = || ([(); 3].map(|()| rng.i64(-9..=9)), rng.i64(-20..20), rng.i64(1..7));
+        let slabs = [slab(), slab(), slab()];
+        let is_inside = |point: Vec<i64>| {
+            slabs.iter().all(|(factors, least, width)| {
+                (*least..=least + width).contains(&factors.iter().zip(&point).map(|(factor, it)| factor * it).sum())
+            })
+        };
+        let expected = std::iter::repeat_n(-6..=6, 3).multi_cartesian_product().any(is_inside);
+        let mut problem = Conjunction { ranges: vec![between("integer", "-6", "6"); 3], constraints: Vec::new() };
+        for (factors, least, width) in slabs {
+            let copies = |variable: usize| vec![variable; factors[variable].unsigned_abs() as usize];
+            let arguments = (0..3).flat_map(copies).collect_vec();
+            let left = arguments.iter().map(|&it| if factors[it] > 0 { Sign::Plus } else { Sign::Minus }).collect();
+            let predicate = Relation { left, comparator: Comparator::Equal, right: vec![Sign::Plus] };
+            let arguments = [arguments, vec![problem.ranges.len()]].concat();
+            problem.ranges.push(between("integer", &least.to_string(), &(least + width).to_string()));
+            problem.constraints.push(Constraint { predicate, arguments, holds: true });
+        }
+        assert_eq!(has_solution(&problem), expected, "round {round}");
+        solvable += usize::from(expected);
+    }
+    assert!((50..350).contains(&solvable), "{solvable}");
+}
+
 #[test]
 fn a_planted_solution_is_never_missed() {
     let (mut rng, pool) = (Rng::with_seed(4), pool());
