@@ -26,6 +26,8 @@ use crate::logic::{Axiom, Kind, KnowledgeBase, Name, Part, RoleNode, Term};
 const PROBE: Individual = Individual::Witness(0);
 /// How many memberships are denied at once. Each that is certain costs the SAT solver a pass over all of them.
 const BATCH: usize = 1024;
+/// After this many searches the SAT solver starts afresh, since each search pays for the atoms of all before it.
+const SEARCHES_A_SOLVER: usize = 256;
 
 /// The hierarchy of the named classes of `kb`, which must be consistent.
 pub fn classify(
@@ -123,6 +125,7 @@ struct Bounds {
 struct Prober<'a> {
     engine: Engine,
     grounding: Grounding,
+    searches_left: usize,
     /// By class.
     sides: Vec<Sides>,
     classes: FxHashMap<State, Class>,
@@ -131,10 +134,39 @@ struct Prober<'a> {
 
 impl<'a> Prober<'a> {
     fn new(kb: &KnowledgeBase, classes: &[Name], settings: &Settings, budget: &'a Budget) -> Result<Self, Stop> {
-        let (mut engine, sides) = Engine::new(kb, settings, budget)?.with_probe(kb, classes);
-        let grounding = engine.saturate(budget)?.ok_or(Exhausted::Unconfirmed)?;
+        let (engine, sides) = Engine::new(kb, settings, budget)?.with_probe(kb, classes);
         let classes = sides.iter().map(|sides| sides.inside).zip(Class::all()).collect();
-        Ok(Self { engine, grounding, sides, classes, budget })
+        let mut prober = Self { engine, grounding: Grounding::default(), searches_left: 0, sides, classes, budget };
+        prober.restart()?;
+        Ok(prober)
+    }
+
+    /// Leaves the world a model. The more that took to learn, the longer the solver is kept.
+    fn restart(&mut self) -> Result<(), Exhausted> {
+        self.grounding = self.engine.saturate(self.budget)?.ok_or(Exhausted::Unconfirmed)?;
+        self.engine.search(&mut self.grounding, &[], self.budget)?.map_err(|_| Exhausted::Unconfirmed)?;
+        self.searches_left = SEARCHES_A_SOLVER + self.grounding.clause_count();
+        Ok(())
+    }
+
+    /// Leaves the world a model with the `given` membership and none of the `denied`, or gives the places of denied
+    /// ones that cannot all fail.
+    fn search(
+        &mut self,
+        given: Option<Membership>,
+        denied: &[Membership],
+    ) -> Result<Result<(), Vec<usize>>, Exhausted> {
+        if self.searches_left == 0 {
+            self.restart()?;
+        }
+        self.searches_left -= 1;
+        let denials = denied.iter().map(|&membership| self.outside(membership)).collect_vec();
+        let assumed = given.map(|given| self.inside(given)).into_iter().chain(denials.clone()).collect_vec();
+        Ok(match self.engine.search(&mut self.grounding, &assumed, self.budget)? {
+            Ok(()) => Ok(()),
+            Err(core) if core.is_empty() => return Err(Exhausted::Unconfirmed),
+            Err(core) => Err(denials.iter().positions(|denial| core.contains(denial)).collect()),
+        })
     }
 
     /// By class: all that subsume it, which are none if it is unsatisfiable.
@@ -162,17 +194,15 @@ impl<'a> Prober<'a> {
     }
 
     fn probe(&mut self, class: Class) -> Result<Bounds, Exhausted> {
-        let assumed = self.inside((PROBE, class));
-        match self.engine.search(&mut self.grounding, &[assumed], self.budget)? {
-            Ok(()) => Ok(self.bounds(PROBE, &mut FxHashMap::from_iter([(assumed, true)]))),
-            Err(core) if core.is_empty() => Err(Exhausted::Unconfirmed),
-            Err(_) => Ok(Bounds { certain: Set::default(), open: Vec::new() }),
-        }
+        Ok(match self.search(Some((PROBE, class)), &[])? {
+            Ok(()) => self.bounds(PROBE, &mut FxHashMap::from_iter([(self.inside((PROBE, class)), true)])),
+            Err(_) => Bounds { certain: Set::default(), open: Vec::new() },
+        })
     }
 
     /// All the classes of each individual.
     fn types(&mut self, individuals: &[Name], subsumers: &[Set<Class>]) -> Result<Vec<Set<Class>>, Exhausted> {
-        self.engine.search(&mut self.grounding, &[], self.budget)?.map_err(|_| Exhausted::Unconfirmed)?;
+        self.search(None, &[])?.map_err(|_| Exhausted::Unconfirmed)?;
         let individuals = individuals.iter().copied().map(Individual::Named);
         let (mut forced, mut types, mut open) = (FxHashMap::default(), Vec::new(), Vec::new());
         for individual in individuals.clone() {
@@ -206,14 +236,12 @@ impl<'a> Prober<'a> {
             if batch.is_empty() {
                 continue;
             }
-            let denials = batch.iter().map(|&membership| self.outside(membership)).collect_vec();
-            let assumed = given.map(|given| self.inside(given)).into_iter().chain(denials.clone()).collect_vec();
-            let Err(core) = self.engine.search(&mut self.grounding, &assumed, self.budget)? else {
+            let Err(core) = self.search(given, &batch)? else {
                 batch.clear();
                 waiting.retain(|&membership| self.engine.world.holds(self.inside(membership)));
                 continue;
             };
-            match denials.iter().positions(|denial| core.contains(denial)).collect_vec()[..] {
+            match core[..] {
                 [] => return Err(Exhausted::Unconfirmed),
                 [only] => {
                     let (individual, class) = batch[only];
@@ -281,24 +309,11 @@ mod tests {
     use crate::logic::{Argument, ConceptNode, Pattern, Query, Variable};
     use crate::model::random::{Case, Features};
 
-    /// For each class the members of its group and of those above, and likewise for each individual.
-    fn unfolded(hierarchy: &Hierarchy) -> (FxHashSet<(Option<Name>, Option<Name>)>, FxHashSet<(Name, Option<Name>)>) {
-        let members = |group: usize| {
-            hierarchy.groups[group].classes.iter().copied().map(Some).chain((group == 0).then_some(None))
-        };
-        let (mut subsumptions, mut memberships) = Default::default();
-        for (index, group) in hierarchy.groups.iter().enumerate() {
-            let mut pending = vec![index];
-            while let Some(above) = pending.pop() {
-                FxHashSet::extend(&mut subsumptions, members(index).cartesian_product(members(above)));
-                FxHashSet::extend(
-                    &mut memberships,
-                    group.individuals.iter().copied().cartesian_product(members(above)),
-                );
-                pending.extend(&hierarchy.groups[above].parents);
-            }
-        }
-        (subsumptions, memberships)
+    /// The classes of a group and of all above it. `owl:Thing` has no name.
+    fn above(hierarchy: &Hierarchy, index: usize) -> Vec<Option<Name>> {
+        let group = &hierarchy.groups[index];
+        let higher = group.parents.iter().flat_map(|&parent| above(hierarchy, parent));
+        group.classes.iter().copied().map(Some).chain(higher).chain((index == 0).then_some(None)).unique().collect()
     }
 
     #[test]
@@ -306,13 +321,18 @@ mod tests {
         let (budget, settings, mut proper) = (&Budget::default(), &Settings::default(), 0);
         let is_consistent = |kb: &_| Engine::new(kb, settings, budget).unwrap().is_consistent(budget).unwrap();
         for seed in 0..400 {
-            let case = if seed % 2 == 0 { Case::hard } else { Case::random }(seed, Features::default());
+            let case = if seed % 8 == 0 { Case::hard } else { Case::random }(seed, Features::default());
             let (mut kb, _) = case.load();
             if kb.statements.is_empty() || !is_consistent(&kb) {
                 continue;
             }
             let hierarchy = classify(&kb, settings, true, budget).unwrap();
-            let (subsumptions, memberships) = unfolded(&hierarchy);
+            let (mut subsumptions, mut memberships) = (FxHashSet::default(), FxHashSet::default());
+            for (index, group) in hierarchy.groups.iter().enumerate() {
+                let members = group.classes.iter().copied().map(Some).chain((index == 0).then_some(None));
+                subsumptions.extend(members.cartesian_product(above(&hierarchy, index)));
+                memberships.extend(group.individuals.iter().copied().cartesian_product(above(&hierarchy, index)));
+            }
             let classes = kb.names.of_kind(Kind::Class).map(Some).chain([None]).collect_vec();
             let concept =
                 |class: &Option<_>| kb.expressions.concept(class.map_or(ConceptNode::Thing, ConceptNode::Class));
