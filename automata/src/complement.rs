@@ -14,8 +14,8 @@ use rustc_hash::FxHashMap;
 
 use crate::matching::{Atom, Condition, Matcher, Variable};
 use crate::product::Rule;
-use crate::walk::{Direction, Place, Stay};
-use crate::{Budget, Exhausted, Set, State, Step, TwoWay};
+use crate::walk::{Climb, Direction, Place};
+use crate::{Budget, Candidate, Exhausted, Set, State, Step, TwoWay};
 
 /// How far an item has come with one atom.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -107,22 +107,25 @@ impl Complement {
         self.items.get(&state)
     }
 
-    /// What a child with this edge and label adds to its parent's summary. New states are taken from `two_way`.
+    /// What a child adds to its parent's summary. New states are taken from `two_way`.
     pub(crate) fn rules(
         &mut self,
-        edge: &Set<Step>,
-        label: &Set<State>,
+        child: &Candidate,
         two_way: &mut TwoWay,
         budget: &Budget,
     ) -> Result<Vec<Rule>, Exhausted> {
-        let here = self.items_at(label, budget)?;
+        let mut rules = self.matcher.walks.loop_rules(child, two_way, false);
+        if two_way.anchors().proxy(child).is_some() {
+            return Ok(rules); // Variables are placed on the real node.
+        }
+        let here = self.items_at(&child.label, budget)?;
         let Matcher { condition, rejects, .. } = &self.matcher;
         if *rejects && let Some(full) = here.iter().find(|derived| derived.item.meets(condition)) {
             return Ok(vec![Rule { steps: Vec::new(), states: full.states.clone(), need: None }]);
         }
         let mut lifted: Vec<Derived> = Vec::new();
         for derived in &here {
-            for next in self.lift(derived, edge, label) {
+            for next in self.lift(derived, child) {
                 budget.check()?;
                 if !lifted.iter().any(|known| known.item.subsumes(&next.item)) {
                     lifted.retain(|known| !next.item.subsumes(&known.item));
@@ -130,20 +133,10 @@ impl Complement {
                 }
             }
         }
-        let mut rules = Vec::new();
         for Derived { item, states, steps } in lifted {
             let state = *self.states.entry(item.clone()).or_insert_with(|| two_way.add_state());
             self.items.insert(state, item);
             rules.push(Rule { steps, states, need: Some(state) });
-        }
-        let walks = &mut self.matcher.walks;
-        for found in walks.loops_through(edge, label).into_iter().filter(|found| found.from != found.to) {
-            let state = walks.known_loop(found.from, found.to).unwrap_or_else(|| {
-                let state = two_way.add_state();
-                walks.add_loop(found.from, state, found.to);
-                state
-            });
-            rules.push(Rule { steps: found.steps.to_vec(), states: found.tests, need: Some(state) });
         }
         Ok(rules)
     }
@@ -240,15 +233,15 @@ impl Complement {
     /// ─────────────────────────────────────────────────────────────────────────
     ///                              I at the parent
     /// ```
-    fn lift(&self, below: &Derived, edge: &Set<Step>, label: &Set<State>) -> impl Iterator<Item = Derived> {
+    fn lift(&self, below: &Derived, child: &Candidate) -> impl Iterator<Item = Derived> {
         let climb = |half: Option<Place>, direction| match half {
-            Some(place) => self.matcher.walks.climbs(place, direction, edge, label).into_iter().map(Some).collect(),
+            Some(place) => self.matcher.walks.climbs(place, direction, child).into_iter().map(Some).collect(),
             None => vec![None],
         };
         let choices = |&progress| {
             let Progress::Open { from, to } = progress else { return vec![(progress, [None, None])] };
             let ways = climb(from, Direction::Forward).into_iter().cartesian_product(climb(to, Direction::Backward));
-            let place = |half: &Option<(Stay, Step)>| half.as_ref().map(|(stay, _)| stay.place);
+            let place = |half: &Option<Climb>| half.as_ref().map(|climb| climb.place);
             let ways = ways.map(|(from, to)| (Progress::Open { from: place(&from), to: place(&to) }, [from, to]));
             ways.pad_using(1, |_| (Progress::GivenUp, [None, None])).collect()
         };
@@ -258,9 +251,9 @@ impl Complement {
             let item = Item { placed: below.item.placed.clone(), progress }.tidied(&self.matcher.condition)?;
             let mut lifted = Derived { item, states: below.states.clone(), steps: Vec::new() };
             let kept = choice.into_iter().zip(&lifted.item.progress).filter(|&(_, &now)| now != Progress::GivenUp);
-            for (stay, step) in kept.flat_map(|((_, halves), _)| halves).flatten() {
-                lifted.states.extend(stay.tests);
-                lifted.steps.push(step);
+            for climb in kept.flat_map(|((_, halves), _)| halves).flatten() {
+                lifted.states.extend(climb.tests);
+                lifted.steps.extend(climb.step);
             }
             Some(lifted)
         })

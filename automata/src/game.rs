@@ -67,6 +67,15 @@ impl Game {
         game
     }
 
+    /// Adds to the two-way automaton. What was learned stays, and what was won is forgotten.
+    pub fn amend<T>(&mut self, change: impl FnOnce(&mut TwoWay) -> T) -> T {
+        let outcome = self.product.amend(change);
+        let earlier = std::mem::replace(&mut self.learner, Learner::new(self.product.two_way()));
+        earlier.lemmas().iter().for_each(|lemma| self.learner.learn(lemma.clone()));
+        self.strategy.clear();
+        outcome
+    }
+
     fn of(product: Product, explorer: Explorer) -> Self {
         Self { learner: Learner::new(product.two_way()), product, explorer, strategy: Strategy::new() }
     }

@@ -28,6 +28,7 @@
 //! # Ok::<(), arbory_automata::Exhausted>(())
 //! ```
 
+mod anchor;
 mod budget;
 pub mod closure;
 pub mod complement;
@@ -45,6 +46,7 @@ mod solver;
 mod two_way;
 pub mod walk;
 
+pub use anchor::{Anchors, Scarcity};
 pub use budget::{Budget, Exhausted};
 pub use game::{Choice, Explorer, Game, Strategy, Verdict, Win};
 pub use one_way::{Candidate, Lemma, Tally};

@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use crate::two_way::{Effect, Grade};
 use crate::walk::{Direction, Letter, Place};
-use crate::{Set, State, Step, TwoWay};
+use crate::{Scarcity, Set, State, Step, TwoWay};
 
 /// The priority of a breakpoint. Any other state has the odd priority below.
 pub(crate) const BREAKPOINT: u32 = 2;
@@ -41,31 +41,37 @@ impl Candidate {
 
     /// The parent, counted as a neighbour.
     pub(crate) fn tally(&self) -> Tally {
-        self.edge.members().map(Step::inverse).collect()
+        Tally { below_root: true, ..self.edge.members().map(Step::inverse).collect() }
     }
 }
 
 /// For each step, how many of a node's neighbours along it are not its children.
 #[derive(Clone, Default, PartialEq, Eq, Hash, Debug)]
-pub struct Tally(Vec<(Step, u64)>);
+pub struct Tally {
+    counts: Vec<(Step, u64)>,
+    /// A root counts itself and all other roots as neighbours that it could have, and so gets no proxy of them.
+    below_root: bool,
+}
 
 impl Tally {
     pub fn along(&self, step: Step) -> u64 {
-        self.0.binary_search_by_key(&step, |&(step, _)| step).map_or(0, |index| self.0[index].1)
+        self.counts.binary_search_by_key(&step, |&(step, _)| step).map_or(0, |index| self.counts[index].1)
     }
 }
 
-/// Counts a neighbour each time that a step comes.
+/// The tally of a root, which counts a neighbour each time that a step comes.
 impl FromIterator<Step> for Tally {
     fn from_iter<I: IntoIterator<Item = Step>>(steps: I) -> Self {
-        Self(steps.into_iter().sorted_unstable().dedup_with_count().map(|(count, step)| (step, count as u64)).collect())
+        let counts = steps.into_iter().sorted_unstable().dedup_with_count().map(|(count, step)| (step, count as u64));
+        Self { counts: counts.collect(), below_root: false }
     }
 }
 
 /// Why a node has no accepting subtree. It holds at every node of every structure that the automaton speaks of.
 ///
 /// Take a node that has all of `body`, and for each step in `crowded` that many different neighbours along it. Then
-/// the node has one of `heads`, or more of these neighbours lie along a `wanted` step than the tally said.
+/// the node has one of `heads`, or more of these neighbours lie along a `wanted` step than the tally said. For a step
+/// that can lead to one node only, that node counts as a neighbour whether it is one or not.
 #[derive(Clone, Default, PartialEq, Eq, Hash, Debug)]
 pub struct Lemma {
     pub body: Set<State>,
@@ -117,6 +123,20 @@ impl Quotas {
         quotas.least.dedup_by_key(|quota| quota.step);
         quotas.most.dedup_by_key(|quota| quota.step);
         Ok(quotas)
+    }
+
+    /// Adds the upper quotas on the scarce steps of a child's edge. There are too many to list them all beforehand.
+    pub fn limit(&mut self, edge: &Set<Step>, tally: &Tally, two_way: &TwoWay) {
+        for step in edge.members().filter(|_| !two_way.anchors().is_empty()) {
+            let (most, tallied) = match two_way.anchors().scarcity(step) {
+                Some(Scarcity::AtMost(most)) => (most, tally.along(step).min(most)),
+                Some(_) => (1, if tally.below_root { tally.along(step) } else { 1 }),
+                None => continue,
+            };
+            if self.most.iter().all(|quota| quota.step != step) {
+                self.most.push(Quota { by: State::ALWAYS, step, number: most - tallied, tallied });
+            }
+        }
     }
 
     /// The lemma that no children meet these quotas, at a node that has all of `body` and none of `heads`.

@@ -11,7 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::counting::{self, Bound, Outcome};
 use crate::game::{Choice, Strategy, Verdict, Win};
-use crate::one_way::{BREAKPOINT, Candidate, Lemma, Quota, Quotas, Tally, debts, owed_below};
+use crate::one_way::{BREAKPOINT, Candidate, Quota, Quotas, Tally, debts, owed_below};
 use crate::parity::{self, Arena, Player, Position, Solution};
 use crate::two_way::Effect;
 use crate::{Budget, Clause, Exhausted, Product, Set, State, Step};
@@ -24,7 +24,7 @@ pub(crate) fn play(
     positions: usize,
     budget: &Budget,
 ) -> Result<Verdict, Exhausted> {
-    let quotas = match Quotas::new(label, tally, product.two_way()) {
+    let mut quotas = match Quotas::new(label, tally, product.two_way()) {
         Ok(quotas) => quotas,
         Err(lemma) => return Ok(Verdict::Lost(vec![lemma])),
     };
@@ -38,8 +38,10 @@ pub(crate) fn play(
     Ok(match solution.winner(board.nodes[0]) {
         Player::Even => Verdict::Won(board.record(&solution, strategy)),
         Player::Odd => {
-            let lemma: Lemma = quotas.lemma(label.members(), catalogue.lacked_by(label));
-            Verdict::Lost(vec![lemma])
+            catalogue.children[label]
+                .keys()
+                .for_each(|child| quotas.limit(&child.edge, tally, catalogue.product.two_way()));
+            Verdict::Lost(vec![quotas.lemma(label.members(), catalogue.lacked_by(label))])
         }
     })
 }
@@ -72,14 +74,14 @@ impl Catalogue<'_> {
         self.children.insert(root.clone(), Children::default());
         let mut tried = FxHashSet::default();
         loop {
-            let mut seeds = Vec::new();
+            let (mut seeds, anchors) = (Vec::new(), self.product.two_way().anchors());
             for (parent, children) in &self.children {
                 let (least, bounded) = self.graded(parent);
                 let sizes = 1..=if bounded { least.len() } else { 1 };
                 for steps in sizes.flat_map(|size| least.iter().copied().combinations(size)).take(self.limit.left + 1) {
                     seeds.push((parent.clone(), Candidate { edge: Set::from_iter(steps), label: Set::default() }));
                 }
-                for Candidate { edge, label } in children.keys() {
+                for Candidate { edge, label } in children.keys().filter(|child| anchors.proxy(child).is_none()) {
                     let grown =
                         self.lacked_by(label).members().map(|need| (edge.clone(), label.with([need]))).collect_vec();
                     let (least, bounded) = self.graded(label);
@@ -106,7 +108,10 @@ impl Catalogue<'_> {
     /// The steps of a label's lower grades, and whether it has an upper one.
     fn graded(&self, label: &Set<State>) -> (Vec<Step>, bool) {
         let quotas = Quotas::new(label, &Tally::default(), self.product.two_way()).unwrap_or_default();
-        (quotas.least.iter().map(|quota| quota.step).collect(), !quotas.most.is_empty())
+        (
+            quotas.least.iter().map(|quota| quota.step).collect(),
+            !quotas.most.is_empty() || !self.product.two_way().anchors().is_empty(),
+        )
     }
 
     fn lacked_by(&self, label: &Set<State>) -> Set<State> {
@@ -127,10 +132,12 @@ impl Catalogue<'_> {
                 continue;
             }
             self.limit.spend()?;
-            let rules = self.product.rules(&candidate.edge, &candidate.label, self.limit.budget)?;
+            let rules = self.product.rules(&candidate, self.limit.budget)?;
             if let Some(summary) = rules.iter().map(|rule| rule.need).collect::<Option<Set<State>>>() {
                 let needs = summary.with(candidate.sent_up(self.product.two_way()));
-                self.children.entry(candidate.label.clone()).or_default();
+                if self.product.two_way().anchors().proxy(&candidate).is_none() {
+                    self.children.entry(candidate.label.clone()).or_default();
+                }
                 self.children[parent].insert(candidate, needs);
             }
         }
@@ -184,7 +191,12 @@ impl Board {
             catalogue.limit.spend()?;
             let tally = if next == 0 { root_tally.clone() } else { node.tally() };
             next += 1;
-            let Ok(quotas) = Quotas::new(&node.label, &tally, two_way) else { continue };
+            if two_way.anchors().proxy(node).is_some() {
+                self.offer(position, &[]);
+                continue;
+            }
+            let Ok(mut quotas) = Quotas::new(&node.label, &tally, two_way) else { continue };
+            catalogue.children[&node.label].keys().for_each(|child| quotas.limit(&child.edge, &tally, two_way));
             let (label, debts) = (node.label.clone(), debts(&node.label, owed, two_way));
             let graded: Set<Step> = quotas.least.iter().chain(&quotas.most).map(|quota| quota.step).collect();
             let mut profiles = IndexMap::<Set<Step>, Position, FxBuildHasher>::default();
@@ -196,13 +208,21 @@ impl Board {
             }
             let offered = profiles.keys().cloned().collect_vec();
             for numbers in solutions(&quotas, &offered, &mut catalogue.limit)? {
-                let challenge = self.arena.add(Player::Odd, 0);
-                self.arena.add_move(position, challenge);
-                numbers.iter().for_each(|&(profile, _)| self.arena.add_move(challenge, profiles[profile]));
-                self.counts.insert(challenge, numbers.into_iter().map(|(_, count)| count).collect());
+                self.offer(
+                    position,
+                    &numbers.into_iter().map(|(profile, count)| (profiles[profile], count)).collect_vec(),
+                );
             }
         }
         Ok(())
+    }
+
+    /// Lets Even pick so many children of each profile.
+    fn offer(&mut self, position: Position, profiles: &[(Position, u64)]) {
+        let challenge = self.arena.add(Player::Odd, 0);
+        self.arena.add_move(position, challenge);
+        profiles.iter().for_each(|&(picking, _)| self.arena.add_move(challenge, picking));
+        self.counts.insert(challenge, profiles.iter().map(|&(_, count)| count).collect());
     }
 
     /// Adds Even's strategy from the root to `strategy`.

@@ -59,6 +59,7 @@ impl Span {
 struct Trigger {
     clause: Span,
     body: u32,
+    waivable: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -75,6 +76,7 @@ struct Slot {
     level: u32,
     reason: Reason,
     seen: bool,
+    is_waiver: bool,
     /// The clauses that wait for this variable to be true.
     triggers: Vec<Trigger>,
 }
@@ -103,12 +105,34 @@ pub(crate) struct Solver {
     /// The disjunctions whose bodies hold. Those before `next_open` have a true head.
     open: Vec<Trigger>,
     next_open: usize,
+    /// How many waivers are true.
+    waivers: usize,
     contradictory: bool,
 }
 
 impl Solver {
     /// Adds `body → heads`, and forgets the last solution.
     pub fn add(&mut self, body: impl IntoIterator<Item = u32>, heads: impl IntoIterator<Item = u32>) {
+        self.add_clause(body, heads, false);
+    }
+
+    /// Adds a clause of which no head is picked once a waiver is true.
+    pub fn add_waivable(&mut self, body: impl IntoIterator<Item = u32>, heads: impl IntoIterator<Item = u32>) {
+        self.add_clause(body, heads, true);
+    }
+
+    /// Must come before any clause.
+    pub fn add_waiver(&mut self, variable: u32) {
+        self.make_room(Literal::of(variable));
+        self.slots[variable as usize].is_waiver = true;
+    }
+
+    fn add_clause(
+        &mut self,
+        body: impl IntoIterator<Item = u32>,
+        heads: impl IntoIterator<Item = u32>,
+        waivable: bool,
+    ) {
         self.backtrack(0);
         let mut clause = Vec::new();
         for literal in body.into_iter().map(|variable| !Literal::of(variable)).chain(heads.into_iter().map(Literal::of))
@@ -129,7 +153,7 @@ impl Solver {
             return; // A head is in the body.
         }
         let body = clause.iter().filter(|literal| !literal.is_positive()).count();
-        let trigger = Trigger { clause: self.store(&clause), body: body as u32 };
+        let trigger = Trigger { clause: self.store(&clause), body: body as u32, waivable };
         match clause[..] {
             [] => self.contradictory = true,
             [only] => {
@@ -270,6 +294,7 @@ impl Solver {
         self.holds[literal.0 as usize] = true;
         let slot = &mut self.slots[literal.slot()];
         (slot.level, slot.reason) = (self.levels.len() as u32, reason);
+        self.waivers += usize::from(slot.is_waiver && literal.is_positive());
         self.trail.push(literal);
     }
 
@@ -279,16 +304,19 @@ impl Solver {
 
     fn backtrack(&mut self, level: u32) {
         let Some(left) = self.levels.drain((level as usize).min(self.levels.len())..).next() else { return };
-        self.trail.drain(left.trail..).for_each(|literal| self.holds[literal.0 as usize] = false);
+        for literal in self.trail.drain(left.trail..) {
+            self.holds[literal.0 as usize] = false;
+            self.waivers -= usize::from(literal.is_positive() && self.slots[literal.slot()].is_waiver);
+        }
         self.open.truncate(left.open);
         (self.propagated, self.next_open) = (left.trail, left.next_open);
     }
 
     /// Picks a head of the first disjunction that has no true one, if there is such a disjunction.
     fn decide(&mut self) -> bool {
-        while let Some(&Trigger { clause, body }) = self.open.get(self.next_open) {
+        while let Some(&Trigger { clause, body, waivable }) = self.open.get(self.next_open) {
             let heads = &self.literals[clause.range()][body as usize..];
-            if !heads.iter().any(|&head| self.is_true(head)) {
+            if !(waivable && self.waivers > 0 || heads.iter().any(|&head| self.is_true(head))) {
                 let head = heads.iter().find(|&&head| !self.is_true(!head));
                 let head = *head.expect("propagation finds a disjunction whose heads are all false");
                 self.open_level();

@@ -9,8 +9,9 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::Set;
+use crate::product::Rule;
 use crate::walk::{Letter, Place, Walks};
+use crate::{Anchors, Candidate, Set};
 
 /// What a run may claim of a node.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -85,6 +86,7 @@ pub struct TwoWay {
     node_clauses: Vec<Clause<State>>,
     edge_clauses: Vec<Clause<Step>>,
     threads: Walks,
+    pub(crate) anchors: Anchors,
 }
 
 impl Default for TwoWay {
@@ -96,6 +98,7 @@ impl Default for TwoWay {
             node_clauses: vec![Clause { body: Vec::new(), heads: vec![State::ALWAYS] }],
             edge_clauses: Vec::new(),
             threads: Walks::default(),
+            anchors: Anchors::default(),
         }
     }
 }
@@ -109,7 +112,9 @@ impl TwoWay {
     /// Adds a step and its inverse.
     pub fn add_step(&mut self) -> Step {
         self.moves_along.extend([Vec::new(), Vec::new()]);
-        Step(self.moves_along.len() as u32 - 2)
+        let step = Step(self.moves_along.len() as u32 - 2);
+        self.keep_loops_symmetric(step);
+        step
     }
 
     pub fn add_node_clause(&mut self, body: Vec<State>, heads: Vec<State>) {
@@ -168,6 +173,10 @@ impl TwoWay {
         &self.states[state.index()].grades
     }
 
+    pub fn anchors(&self) -> &Anchors {
+        &self.anchors
+    }
+
     /// The deferrals, as walks whose [places](Place::of) are states.
     pub fn threads(&self) -> &Walks {
         &self.threads
@@ -190,12 +199,11 @@ impl TwoWay {
         moves
     }
 
-    /// The state that says: a thread leaves this node in `from`, and comes back in `to`.
-    pub(crate) fn detour(&mut self, from: Place, to: Place) -> State {
-        self.threads.known_loop(from, to).unwrap_or_else(|| {
-            let state = self.add_state();
-            self.threads.add_loop(from, state, to);
-            state
-        })
+    /// The rules that tell a parent of the threads that leave it for this child and come back.
+    pub(crate) fn detours(&mut self, child: &Candidate) -> Vec<Rule> {
+        let mut threads = std::mem::take(&mut self.threads);
+        let rules = threads.loop_rules(child, self, true);
+        self.threads = threads;
+        rules
     }
 }

@@ -172,11 +172,11 @@ impl Play<'_> {
 
     /// What the product's rules need of the parent. Nothing if the solver had to be told new rules, and must try again.
     fn summarise(&mut self, candidate: &Candidate) -> Result<Option<Set<State>>, Exhausted> {
-        let read = self.product.project(&candidate.edge, &candidate.label);
+        let read = self.product.project(candidate);
         if let Some(needs) = self.learner.summaries.get(&read) {
             return Ok(Some(needs.clone()));
         }
-        let rules = self.product.rules(&candidate.edge, &candidate.label, self.budget)?;
+        let rules = self.product.rules(candidate, self.budget)?;
         let needs: Set<State> = rules.iter().filter_map(|rule| rule.need).collect();
         self.learner.summaries.insert(read, needs.clone());
         let known = self.learner.rules.len();

@@ -9,7 +9,7 @@ use num_traits::ToPrimitive;
 use super::child::{Blame, Kind, Parent, Pause, Refusal, Wish};
 use super::{NodeId, Play};
 use crate::counting::{self, Bound, Outcome};
-use crate::one_way::{Lemma, Quota, Quotas, debts};
+use crate::one_way::{Lemma, Quota, Quotas, Tally, debts};
 use crate::{Budget, Exhausted, Set, State};
 
 /// A lemma, which is provisional if it leans on claims.
@@ -42,6 +42,8 @@ struct Certificate {
 /// What is known of the children that one node can have.
 struct Stock<'a> {
     parent: &'a Parent,
+    tally: &'a Tally,
+    quotas: Quotas,
     children: Vec<NodeId>,
     refusals: Vec<Refusal>,
 }
@@ -49,13 +51,16 @@ struct Stock<'a> {
 impl Play<'_> {
     pub(super) fn evaluate(&mut self, node: NodeId) -> Result<Evaluation, Pause> {
         let (candidate, two_way) = (self.learner.candidate_of(node).clone(), self.product.two_way());
+        if two_way.anchors().proxy(&candidate).is_some() {
+            return Ok(Ok(Children::new()));
+        }
         let tally = if node == self.root { self.tally.clone() } else { candidate.tally() };
         let quotas = match Quotas::new(&candidate.label, &tally, two_way) {
             Ok(quotas) => quotas,
             Err(lemma) => return Ok(Err(vec![Refutation { lemma, owed: Set::default(), claims: Vec::new() }])),
         };
         let debts = debts(&candidate.label, &self.learner.nodes[node.0].owed, two_way);
-        let mut evaluation = self.meet(&Parent { label: candidate.label, debts }, &quotas)?;
+        let mut evaluation = self.meet(&Parent { label: candidate.label, debts }, &tally, quotas)?;
         if let (Err(refutations), false) = (&mut evaluation, node == self.root) {
             // There is one parent, so a step that leads to it cannot be wanted more.
             for Refutation { lemma, .. } in refutations {
@@ -65,7 +70,7 @@ impl Play<'_> {
         Ok(evaluation)
     }
 
-    fn meet(&mut self, parent: &Parent, quotas: &Quotas) -> Result<Evaluation, Pause> {
+    fn meet(&mut self, parent: &Parent, tally: &Tally, quotas: Quotas) -> Result<Evaluation, Pause> {
         let (mut broods, mut refutations) = (Vec::new(), Vec::new());
         for &quota in &quotas.least {
             match self.child(parent, &Set::from_iter([Wish::With(quota.step)])) {
@@ -81,9 +86,9 @@ impl Play<'_> {
         if !refutations.is_empty() {
             return Ok(Err(refutations));
         }
-        let mut stock =
-            Stock { parent, children: broods.iter().map(|brood| brood.child).collect(), refusals: Vec::new() };
-        let mut certificate = match self.merge(broods, &quotas.most, &mut stock)? {
+        let mut stock = Stock { parent, tally, quotas, children: Vec::new(), refusals: Vec::new() };
+        broods.iter().for_each(|brood| self.add_to(&mut stock, brood.child));
+        let mut certificate = match self.merge(broods, &mut stock)? {
             Ok(children) => return Ok(Ok(children)),
             Err(certificate) => certificate,
         };
@@ -98,11 +103,11 @@ impl Play<'_> {
                     return Ok(Err(vec![refutation(&quotas, blame)]));
                 }
             }
-            match counting::solve(stock.children.len(), &self.bounds(quotas, &stock.children), self.budget)? {
+            match counting::solve(stock.children.len(), &self.bounds(&stock.quotas, &stock.children), self.budget)? {
                 Outcome::Feasible(counts) => {
                     return Ok(Ok(stock.children.into_iter().zip(counts).filter(|&(_, count)| count > 0).collect()));
                 }
-                Outcome::Infeasible { weights } => certificate = weights.and_then(|all| weighted(quotas, &all)),
+                Outcome::Infeasible { weights } => certificate = weights.and_then(|all| weighted(&stock.quotas, &all)),
             }
             if certificate.is_none() {
                 // Fractions would do, so any kind that is better than all known ones may help.
@@ -112,8 +117,8 @@ impl Play<'_> {
                     kind.iter().any(|wish| matches!(wish, Wish::With(_)))
                         && !edges.iter().any(|edge| kind.iter().all(|wish| wish.is_met_by(edge)))
                 };
-                if let Err(blame) = self.restock(&wishes(quotas), &is_new, &mut stock)? {
-                    return Ok(Err(vec![refutation(quotas, blame)]));
+                if let Err(blame) = self.restock(&wishes(&stock.quotas), &is_new, &mut stock)? {
+                    return Ok(Err(vec![refutation(&stock.quotas, blame)]));
                 }
             }
         }
@@ -123,14 +128,13 @@ impl Play<'_> {
     fn merge(
         &mut self,
         mut broods: Vec<Brood>,
-        most: &[Quota],
         stock: &mut Stock<'_>,
     ) -> Result<Result<Children, Option<Certificate>>, Pause> {
         loop {
             let along = |brood: &Brood, quota: &Quota| self.learner.candidate_of(brood.child).edge.has(quota.step);
             let count =
                 |quota| -> u128 { broods.iter().filter(|b| along(b, quota)).map(|b| u128::from(b.count)).sum() };
-            let Some(&broken) = most.iter().find(|&quota| count(quota) > u128::from(quota.number)) else {
+            let Some(&broken) = stock.quotas.most.iter().find(|&quota| count(quota) > u128::from(quota.number)) else {
                 return Ok(Ok(broods.into_iter().map(|brood| (brood.child, brood.count)).collect()));
             };
             let (crowd, rest): (Vec<_>, Vec<_>) = broods.into_iter().partition(|brood| along(brood, &broken));
@@ -147,7 +151,7 @@ impl Play<'_> {
             let serves = crowd.into_iter().flat_map(|brood| brood.serves).collect_vec();
             match self.child(stock.parent, &serves.iter().map(|quota| Wish::With(quota.step)).collect())? {
                 Ok(child) => {
-                    stock.children.push(child);
+                    self.add_to(stock, child);
                     broods = rest;
                     broods.push(Brood { child, count: 1, serves });
                 }
@@ -159,6 +163,11 @@ impl Play<'_> {
                 }
             }
         }
+    }
+
+    fn add_to(&self, stock: &mut Stock<'_>, child: NodeId) {
+        stock.quotas.limit(&self.learner.candidate_of(child).edge, stock.tally, self.product.two_way());
+        stock.children.push(child);
     }
 
     fn bounds(&self, quotas: &Quotas, children: &[NodeId]) -> Vec<Bound> {
@@ -186,7 +195,7 @@ impl Play<'_> {
             };
             match self.child(stock.parent, &kind)? {
                 Ok(child) => {
-                    stock.children.push(child);
+                    self.add_to(stock, child);
                     return Ok(Ok(()));
                 }
                 Err(refusals) => stock.refusals.extend(refusals),

@@ -65,7 +65,7 @@ pub(crate) struct Learner {
     lemmas: Vec<Lemma>,
     rules: FxHashSet<Rule>,
     /// What the product's rules need of a parent, by the part of the child that they read.
-    summaries: FxHashMap<(Set<Step>, Set<State>), Set<State>>,
+    summaries: FxHashMap<Candidate, Set<State>>,
     implied_steps: FxHashMap<Set<Step>, Set<Step>>,
     offers: FxHashMap<Demand, Vec<CandidateId>>,
     candidates: IndexMap<Candidate, Record, FxBuildHasher>,
@@ -78,12 +78,14 @@ pub(crate) struct Learner {
 impl Learner {
     pub fn new(two_way: &TwoWay) -> Self {
         let mut solver = Solver::default();
+        let proxies = two_way.anchors().nominals().map(Fact::Here).chain(two_way.anchors().identity().map(Fact::Down));
+        proxies.for_each(|proxy| solver.add_waiver(proxy.variable()));
+        for clause in two_way.node_clauses() {
+            let here = |states: &[State]| states.iter().copied().map(Fact::Here).collect::<Vec<_>>();
+            variable::add_for_node(&mut solver, here(&clause.body), here(&clause.heads));
+        }
         let mut add = |body: Vec<Fact>, heads: Vec<Fact>| variable::add(&mut solver, body, heads);
         add(Vec::new(), vec![Fact::Parent(State::ALWAYS)]);
-        for clause in two_way.node_clauses() {
-            let here = |states: &[State]| states.iter().copied().map(Fact::Here).collect();
-            add(here(&clause.body), here(&clause.heads));
-        }
         for clause in two_way.edge_clauses() {
             let down = |steps: &[Step]| steps.iter().copied().map(Fact::Down).collect();
             add(down(&clause.body), down(&clause.heads));
@@ -119,7 +121,7 @@ impl Learner {
     /// The neighbour that the lemma tallies is the parent, and lies along none of its wanted steps.
     pub fn learn(&mut self, lemma: Lemma) {
         let (body, heads) = lemma_clause(&lemma);
-        variable::add(&mut self.solver, body, heads);
+        variable::add_for_node(&mut self.solver, body, heads);
         self.lemmas.push(lemma);
     }
 

@@ -52,6 +52,11 @@ pub(super) fn add(solver: &mut Solver, body: impl IntoIterator<Item = Fact>, hea
     solver.add(body.into_iter().map(Fact::variable), heads.into_iter().map(Fact::variable));
 }
 
+/// Adds a clause whose choice a proxy leaves to the node that it stands for.
+pub(super) fn add_for_node(solver: &mut Solver, body: Vec<Fact>, heads: Vec<Fact>) {
+    solver.add_waivable(body.into_iter().map(Fact::variable), heads.into_iter().map(Fact::variable));
+}
+
 /// The body and the heads of a lemma whose one tallied neighbour is the parent.
 pub(super) fn lemma_clause(lemma: &Lemma) -> (Vec<Fact>, Vec<Fact>) {
     let body = lemma.body.members().map(Fact::Here).chain(lemma.crowded.members().map(|(step, _)| Fact::up(step)));
