@@ -25,6 +25,8 @@ pub enum Scarcity {
 pub struct Anchors {
     scarce: FxHashMap<Step, Scarcity>,
     nominals: FxHashSet<State>,
+    scarce_states: Vec<(State, u64)>,
+    adjacent: Option<Step>,
     identity: Option<Step>,
     /// For a nominal and a state, the state that says: the nominal's root has it. None if that goes without saying.
     reports: FxHashMap<(State, State), Option<State>>,
@@ -43,6 +45,16 @@ impl Anchors {
 
     pub fn is_nominal(&self, state: State) -> bool {
         self.nominals.contains(&state)
+    }
+
+    /// The states that only so many neighbours can have, other than nominals.
+    pub fn scarce_states(&self) -> impl Iterator<Item = (State, u64)> {
+        self.scarce_states.iter().copied()
+    }
+
+    /// The step that every edge has, if any state is scarce.
+    pub fn adjacent(&self) -> Option<Step> {
+        self.adjacent
     }
 
     pub fn identity(&self) -> Option<Step> {
@@ -84,6 +96,7 @@ impl TwoWay {
     pub fn add_scarce_state(&mut self, adjacent: Step, most: u64) -> State {
         let state = self.add_state();
         self.mark_scarce(state, adjacent, Scarcity::AtMost(most));
+        self.anchors.scarce_states.push((state, most));
         state
     }
 
@@ -122,5 +135,6 @@ impl TwoWay {
         let towards = self.add_step();
         self.add_move(state, adjacent, Effect::Mark(towards.inverse()));
         self.anchors.scarce.insert(towards, scarcity);
+        self.anchors.adjacent = Some(adjacent);
     }
 }

@@ -35,8 +35,24 @@ pub struct Choice {
     pub children: Vec<(Win, u64)>,
 }
 
-/// All the positions won so far, each at its [`Win::index`].
-pub type Strategy = Vec<Choice>;
+/// All the positions won so far.
+#[derive(Default)]
+pub struct Strategy(pub(crate) Vec<Choice>);
+
+impl Strategy {
+    /// In the order of their indices.
+    pub fn wins(&self) -> impl ExactSizeIterator<Item = Win> + use<> {
+        (0..self.0.len()).map(Win)
+    }
+}
+
+impl std::ops::Index<Win> for Strategy {
+    type Output = Choice;
+
+    fn index(&self, win: Win) -> &Choice {
+        &self.0[win.0]
+    }
+}
 
 #[derive(Clone, Debug)]
 pub enum Verdict {
@@ -72,12 +88,12 @@ impl Game {
         let outcome = self.product.amend(change);
         let earlier = std::mem::replace(&mut self.learner, Learner::new(self.product.two_way()));
         earlier.lemmas().iter().for_each(|lemma| self.learner.learn(lemma.clone()));
-        self.strategy.clear();
+        self.strategy = Strategy::default();
         outcome
     }
 
     fn of(product: Product, explorer: Explorer) -> Self {
-        Self { learner: Learner::new(product.two_way()), product, explorer, strategy: Strategy::new() }
+        Self { learner: Learner::new(product.two_way()), product, explorer, strategy: Strategy::default() }
     }
 
     pub fn product(&self) -> &Product {

@@ -229,14 +229,14 @@ impl Board {
     fn record(&self, solution: &Solution, strategy: &mut Strategy) -> Win {
         let candidates: FxHashMap<_, _> = self.nodes.iter().map(|((node, _), &position)| (position, node)).collect();
         let choice = |position| solution.choice(position).expect("Even stays where she wins");
-        let first = strategy.len();
+        let first = strategy.0.len();
         let mut reached = IndexSet::<Position, FxBuildHasher>::from_iter([self.nodes[0]]);
-        while let Some(&position) = reached.get_index(strategy.len() - first) {
+        while let Some(&position) = reached.get_index(strategy.0.len() - first) {
             let challenge = choice(position);
             let children =
                 self.arena.moves(challenge).iter().map(|&picking| Win(first + reached.insert_full(choice(picking)).0));
             let children = children.zip(self.counts[&challenge].iter().copied()).collect();
-            strategy.push(Choice { node: candidates[&position].clone(), children });
+            strategy.0.push(Choice { node: candidates[&position].clone(), children });
         }
         Win(first)
     }

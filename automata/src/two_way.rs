@@ -14,7 +14,7 @@ use crate::walk::{Letter, Place, Walks};
 use crate::{Anchors, Candidate, Set};
 
 /// What a run may claim of a node.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct State(pub(crate) u32);
 
 impl State {

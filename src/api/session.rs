@@ -56,7 +56,7 @@ impl Session {
     pub fn is_consistent(&mut self, budget: &Budget) -> Result<bool, Stop> {
         if self.engine.is_none() && !self.is_refuted {
             let mut engine = Engine::new(&self.kb, &self.settings, budget)?;
-            self.is_refuted = !engine.is_consistent(budget)?;
+            self.is_refuted = !engine.is_consistent(&self.kb, budget)?;
             self.engine = (!self.is_refuted).then_some(engine);
         }
         Ok(!self.is_refuted)

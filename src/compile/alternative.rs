@@ -1,19 +1,20 @@
 //! Axioms inside a formula, where they may be true or false.
 
-use arbory_automata::{Effect, Grade, State, Step, TwoWay};
+use arbory_automata::{Effect, Grade};
 
 use super::axiom::separations;
 use super::hierarchy::inclusions;
 use super::normal::Shape;
 use super::{Assertion, Compiler, Fault, Individual, Polarity};
-use crate::logic::Axiom;
+use crate::logic::{Axiom, Characteristic, Concept, Role, RoleNode};
 
 impl Compiler<'_> {
     /// The axiom applies where its switch is, and that is everywhere or nowhere.
     pub(super) fn switched(&mut self, axiom: &Axiom) -> Result<Assertion, Fault> {
         let switch = self.automaton.add_state();
-        self.symbols.switches.push(switch);
-        self.symbols.properties.values().for_each(|&step| pass_on(switch, step, &mut self.automaton));
+        let adjacent = self.adjacent();
+        self.automaton.add_move(switch, adjacent, Effect::Send(switch));
+        self.assertions.push(Assertion::Broadcast(switch));
         let on = [switch, self.symbols.thing].map(|state| self.make(Shape::Is(state)));
         for (sub, sup) in self.concept_inclusions(axiom)?.unwrap_or_default() {
             let sub = self.make(Shape::And(vec![on[0], on[1], sub]));
@@ -32,17 +33,28 @@ impl Compiler<'_> {
             self.automaton.add_move(switch, first, Effect::Mark(marked));
             self.automaton.add_edge_clause(vec![marked, second], Vec::new());
         }
-        Ok(Assertion::Everywhere(switch))
+        Ok(Assertion::State(Individual::HUB, switch))
     }
 
     /// A new individual at which the axiom fails.
     pub(super) fn counterexample(&mut self, axiom: &Axiom) -> Result<Assertion, Fault> {
+        let (concept_inclusions, role_inclusions) = match *axiom {
+            Axiom::HasKey(class, ref roles) => return self.key_breach(class, roles),
+            Axiom::DatatypeDefinition(name, range) => {
+                let breach = self.definition_breach(name, range)?;
+                return Ok(Assertion::State(Individual::ValueWitness(self.witness()), self.require(breach)?));
+            }
+            // The empty word is not in the role, which need not be simple.
+            Axiom::Characteristic(Characteristic::Reflexive, role) => (Vec::new(), vec![(Vec::new(), role.into())]),
+            Axiom::SubRole(_, sup) if self.kb.expressions[sup] == RoleNode::UniversalData => Default::default(),
+            _ => (self.concept_inclusions(axiom)?.unwrap_or_default(), inclusions(axiom)),
+        };
         let mut breaches = Vec::new();
-        for (sub, sup) in self.concept_inclusions(axiom)?.unwrap_or_default() {
+        for (sub, sup) in concept_inclusions {
             let outside = self.not(sup);
             breaches.push(self.make(Shape::And(vec![sub, outside])));
         }
-        for (sub, sup) in inclusions(axiom) {
+        for (sub, sup) in role_inclusions {
             let far_end = self.automaton.add_state();
             let (here, elsewhere) = (self.make(Shape::Is(far_end)), self.make(Shape::IsNot(far_end)));
             let reached = sub.into_iter().rfold(here, |rest, factor| self.make(Shape::Some(factor, rest)));
@@ -58,13 +70,20 @@ impl Compiler<'_> {
             breaches.push(self.make(Shape::Is(state)));
         }
         let broken = self.make(Shape::Or(breaches));
-        self.symbols.witnesses += 1;
-        Ok(Assertion::State(Individual::Witness(self.symbols.witnesses), self.require(broken)?))
+        Ok(Assertion::State(Individual::Witness(self.witness()), self.require(broken)?))
     }
-}
 
-/// Makes a switch spread along a property, in both directions.
-pub(super) fn pass_on(switch: State, property: Step, automaton: &mut TwoWay) {
-    automaton.add_move(switch, property, Effect::Send(switch));
-    automaton.add_move(switch, property.inverse(), Effect::Send(switch));
+    /// Two different members that agree on every property.
+    fn key_breach(&mut self, class: Concept, roles: &[Role]) -> Result<Assertion, Fault> {
+        let class = self.normal(class).and_then(|class| self.require(class))?;
+        let members = [(); 2].map(|()| Individual::KeyedWitness(self.witness()));
+        let mut parts = vec![Assertion::Distinct(members.to_vec())];
+        parts.extend(members.map(|member| Assertion::State(member, class)));
+        for &role in roles {
+            let witness = if self.among_objects(role).is_ok() { Individual::KeyedWitness } else { Individual::ValueWitness };
+            let (shared, step) = (witness(self.witness()), self.step(role.into(), Polarity::Require)?);
+            parts.extend(members.map(|member| Assertion::Step(member, step, shared)));
+        }
+        Ok(Assertion::All(parts))
+    }
 }

@@ -11,8 +11,25 @@ use crate::logic::{Axiom, Name, Role};
 pub enum Individual {
     /// An individual or a literal.
     Named(Name),
-    /// An object that the denial of an axiom calls for.
+    /// An object with no name, such as the denial of an axiom calls for.
     Witness(u32),
+    /// Like a witness, but keys take it to be named.
+    KeyedWitness(u32),
+    ValueWitness(u32),
+    /// The one value of the cell with this index.
+    OnlyValueOf(usize),
+}
+
+impl Individual {
+    /// Some object. It may be any.
+    pub const HUB: Self = Self::Witness(0);
+}
+
+/// An OWL key: the state of its class, and the step of each property.
+#[derive(Clone, Debug)]
+pub struct Key {
+    pub class: State,
+    pub steps: Vec<Step>,
 }
 
 #[derive(Clone, Debug)]
@@ -20,8 +37,11 @@ pub enum Assertion {
     State(Individual, State),
     Step(Individual, Step, Individual),
     Same(Individual, Individual),
-    /// Every root has the state.
-    Everywhere(State),
+    /// The individual has the state, and nothing else has.
+    Nominal(Individual, State),
+    /// If the hub has the state, every root has.
+    Broadcast(State),
+    Key(Key),
     Distinct(Vec<Individual>),
     All(Vec<Assertion>),
     Any(Vec<Assertion>),
@@ -42,12 +62,16 @@ impl Compiler<'_> {
                 let formula = if truth { formula } else { self.not(formula) };
                 Assertion::State(Individual::Named(name), self.require(formula)?)
             }
-            (&Axiom::Related(role, from, to), true) if self.kb.expressions.is_single_step(role) => Assertion::Step(
+            (&Axiom::Related(role, from, to), true) if self.is_single_step(role) => Assertion::Step(
                 Individual::Named(from),
                 self.step(role.into(), Polarity::Require)?,
                 Individual::Named(to),
             ),
-            (Axiom::Related(..), true) => return Fault::unsupported("an assertion of more than a single step is"),
+            (&Axiom::Related(role, from, to), true) => {
+                let end = self.nominal(to).map(|end| self.make(Shape::Is(end)))?;
+                let reaches = self.make(Shape::Some(role.into(), end));
+                Assertion::State(Individual::Named(from), self.require(reaches)?)
+            }
             (&Axiom::Related(role, from, to), false) => {
                 self.unrelated(role, Individual::Named(from), Individual::Named(to))?
             }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::hierarchy::inclusions;
 use super::normal::{BOTTOM, Formula, Shape, TOP, Way};
-use super::{Assertion, Compiler, Fault, Polarity};
+use super::{Assertion, Compiler, Fault, Key, Polarity};
 use crate::logic::{Axiom, Characteristic, Role, RoleNode};
 
 /// Up to this many classes are made disjoint pair by pair.
@@ -21,9 +21,9 @@ pub(super) fn separations(axiom: &Axiom) -> Vec<[Way; 2]> {
 }
 
 impl Compiler<'_> {
-    pub(super) fn axiom(&mut self, axiom: &Axiom, assertions: &mut Vec<Assertion>) -> Result<(), Fault> {
+    pub(super) fn axiom(&mut self, axiom: &Axiom) -> Result<(), Fault> {
         match *axiom {
-            Axiom::And(ref parts) => parts.iter().try_for_each(|part| self.axiom(part, assertions)),
+            Axiom::And(ref parts) => parts.iter().try_for_each(|part| self.axiom(part)),
             Axiom::Disjoint(ref concepts) if concepts.len() > PAIRWISE => {
                 let formulas = self.normal_all(concepts)?;
                 let states: Vec<_> = formulas.into_iter().map(|formula| self.detect(formula)).try_collect()?;
@@ -42,9 +42,24 @@ impl Compiler<'_> {
                 }
                 Ok(())
             }
+            Axiom::DatatypeDefinition(name, range) => {
+                // The first definition of a datatype gives it its values. Any other must agree.
+                let breach = self.definition_breach(name, range)?;
+                let agrees = self.not(breach);
+                self.constrain(agrees)
+            }
+            Axiom::HasKey(class, ref roles) => {
+                let class = self.normal(class).and_then(|class| self.detect(class))?;
+                if !roles.iter().all(|&role| self.is_simple_step(role)) {
+                    return Fault::unsupported("a key on a role that is not simple is");
+                }
+                let steps = roles.iter().map(|&role| self.step(role.into(), Polarity::Detect)).try_collect()?;
+                self.assertions.push(Assertion::Key(Key { class, steps }));
+                Ok(())
+            }
             _ => match self.concept_inclusions(axiom)? {
                 Some(inclusions) => inclusions.into_iter().try_for_each(|(sub, sup)| self.include(sub, sup)),
-                None => self.assertion(axiom, true).map(|assertion| assertions.push(assertion)),
+                None => self.assertion(axiom, true).map(|assertion| self.assertions.push(assertion)),
             },
         }
     }
@@ -82,11 +97,18 @@ impl Compiler<'_> {
                 let bound = Shape::AtMost(1, self.among_objects(role)?.inverse(), TOP);
                 vec![(TOP, self.make(bound))]
             }
-            Axiom::Characteristic(Characteristic::Reflexive | Characteristic::Irreflexive, _) => {
-                return Fault::unsupported("reflexive and irreflexive roles are");
+            Axiom::Characteristic(Characteristic::Reflexive, role) if self.kb.expressions[role] == RoleNode::Universal => Vec::new(),
+            Axiom::Characteristic(Characteristic::Reflexive, role) => {
+                let looped = self.self_state(self.among_objects(role)?)?;
+                vec![(TOP, self.make(Shape::Is(looped)))]
             }
-            Axiom::DatatypeDefinition(..) => return Fault::unsupported("datatypes are"),
-            Axiom::HasKey(..) | Axiom::Key(..) => return Fault::unsupported("keys are"),
+            Axiom::Characteristic(Characteristic::Irreflexive, role) => {
+                self.expect_simple(role, "be irreflexive")?;
+                let looped = self.self_state(self.among_objects(role)?)?;
+                vec![(self.make(Shape::Is(looped)), BOTTOM)]
+            }
+            Axiom::DatatypeDefinition(..) | Axiom::HasKey(..) => return Fault::unsupported("such an alternative is"),
+            Axiom::Key(..) => return Fault::unsupported("keys on unnamed elements are"),
             _ => return Ok(None),
         }))
     }
@@ -102,7 +124,7 @@ impl Compiler<'_> {
     }
 
     /// Halves the states again and again, so that each sets only the few states of the halves that it lies in.
-    fn at_most_one_of(&mut self, states: &[State]) -> State {
+    pub(super) fn at_most_one_of(&mut self, states: &[State]) -> State {
         if let [only] = *states {
             return only;
         }
@@ -124,6 +146,9 @@ impl Compiler<'_> {
 
     /// What an inclusion says of single edges and of their ends. What it says of longer walks is in the hierarchy.
     fn include_role(&mut self, sub: &[Way], sup: Way) -> Result<(), Fault> {
+        if matches!(self.kb.expressions[sup.role], RoleNode::Universal | RoleNode::UniversalData) {
+            return Ok(());
+        }
         if let [sub] = *sub {
             if let RoleNode::Union(ref parts) = self.kb.expressions[sub.role] {
                 return parts.iter().try_for_each(|&part| self.include_role(&[sub.part(part)], sup));

@@ -9,7 +9,7 @@ use arbory_automata::{Effect, Grade, State, Step};
 use itertools::Itertools;
 
 use super::normal::{Formula, Shape, TOP, Way};
-use super::{Compiler, Fault, Polarity};
+use super::{Compiler, Fault, Polarity, Symbols};
 
 /// A disjunction, sorted by what can be done with each part.
 #[derive(Default)]
@@ -35,7 +35,7 @@ impl Compiler<'_> {
         let state = self.automaton.add_state();
         self.symbols.states.insert((formula, Polarity::Require), state);
         match self.shape(formula) {
-            Shape::Some(way, filler) if !self.kb.expressions.is_single_step(way.role) => {
+            Shape::Some(way, filler) if !self.is_single_step(way.role) => {
                 self.pursue(state, way, filler)?
             }
             Shape::Some(way, filler) => self.at_least(state, 1, way, filler)?,
@@ -81,7 +81,7 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    /// Makes `formula` hold at every object.
+    /// Makes `formula` hold at every object, or at every value if it is a data range.
     pub(super) fn constrain(&mut self, formula: Formula) -> Result<(), Fault> {
         match self.shape(formula) {
             Shape::And(parts) => return parts.into_iter().try_for_each(|part| self.constrain(part)),
@@ -101,11 +101,20 @@ impl Compiler<'_> {
             }
         }
         if clause.body.is_empty() {
-            clause.body.push(self.symbols.thing);
+            clause.body.push(self.sort_of(formula));
         }
         match (&clause.body[..], &clause.heads[..]) {
             (&[state], &[head]) => self.entail(state, head),
             _ => self.add_clause(clause),
+        }
+    }
+
+    fn sort_of(&self, formula: Formula) -> State {
+        let Symbols { thing, value, .. } = self.symbols;
+        match self.symbols.formulas.shape(formula) {
+            Shape::Is(state) | Shape::IsNot(state) if self.symbols.value_states.contains(state) => value,
+            Shape::And(parts) | Shape::Or(parts) if parts.iter().any(|&part| self.sort_of(part) == value) => value,
+            _ => thing,
         }
     }
 

@@ -79,7 +79,8 @@ impl Compiler<'_> {
                 let Some(sup) = self.implied_property(sup) else { continue };
                 for word in self.words(&sub) {
                     let back = word.iter().rev().map(|factor| factor.inverse()).collect();
-                    let is_chain = word.iter().filter(|factor| !self.is_test(factor.role)).count() > 1;
+                    let is_chain = word.iter().filter(|factor| !self.is_test(factor.role)).count() > 1
+ || word.iter().any(|factor| self.has_top_role(factor.role));
                     for (sup, word) in [(sup, word), (sup.inverse(), back)] {
                         if is_chain {
                             pending.push((sup, Cause { statement, below: None }));
@@ -135,7 +136,7 @@ impl Compiler<'_> {
     }
 
     pub(super) fn is_simple_step(&mut self, role: Role) -> bool {
-        self.kb.expressions.is_single_step(role)
+        self.is_single_step(role)
             && self.steps_in(&[role.into()]).into_iter().all(|step| self.symbols.hierarchy.is_simple(step))
     }
 
@@ -143,6 +144,9 @@ impl Compiler<'_> {
     pub(super) fn expect_simple(&mut self, role: Role, usage: &str) -> Result<(), Fault> {
         if !self.kb.expressions.is_single_step(role) {
             return Err(self.not_single(role));
+        }
+        if self.has_top_role(role) {
+            return Err(Fault::Refused(Diagnostic::new(format!("the top role is not simple, and only simple roles may {usage}"))));
         }
         for property in self.properties_in(role.into()) {
             if let Some(step) = self.named_step(property).filter(|&step| !self.symbols.hierarchy.is_simple(step)) {

@@ -5,6 +5,7 @@
 //! To *require* it gives a state that makes it true. To *detect* it gives a state that it makes true.
 
 mod alternative;
+mod anchor;
 mod assertion;
 mod axiom;
 mod concept;
@@ -14,14 +15,20 @@ mod normal;
 mod query;
 mod role;
 mod shrink;
+mod values;
 
-use arbory_automata::{Effect, State, Step, TwoWay};
-pub use assertion::{Assertion, Individual};
-pub use query::CompiledQuery;
-use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+use arbory_automata::{State, Step, TwoWay};
+pub use assertion::{Assertion, Individual, Key};
+pub use query::{Comparing, CompiledQuery};
+use rustc_hash::{FxHashMap, FxHashSet};
+pub use values::{Cells, value_of};
 
 use self::hierarchy::Hierarchy;
 use self::normal::{Formula, Formulas, Way};
+use self::values::Opaque;
+use crate::data::Value;
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Kind, KnowledgeBase, Name, Statement};
 use crate::write;
@@ -56,7 +63,7 @@ enum Polarity {
 }
 
 /// The states and steps that stand for names and expressions.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Symbols {
     /// The state of all objects. It excludes `value`.
     pub thing: State,
@@ -74,8 +81,17 @@ pub struct Symbols {
     counted: FxHashMap<Formula, State>,
     /// States that hold of one individual alone.
     markers: FxHashMap<Individual, State>,
-    /// States that hold everywhere if some axiom is true, and nowhere if not.
-    switches: Vec<State>,
+    nominals: FxHashMap<Individual, State>,
+    pairs: FxHashMap<(Name, Name), Step>,
+    selves: FxHashMap<Way, State>,
+    basic_steps: Vec<Step>,
+    adjacent: Option<Step>,
+    step_to_hub: Option<Step>,
+    pub cells: Rc<Cells>,
+    unions: FxHashMap<Vec<usize>, State>,
+    opaque: FxHashMap<Opaque, State>,
+    /// The states of data ranges.
+    value_states: FxHashSet<State>,
     witnesses: u32,
 }
 
@@ -92,9 +108,11 @@ impl Symbols {
 }
 
 pub struct Compiler<'a> {
-    kb: &'a KnowledgeBase,
+    pub kb: &'a KnowledgeBase,
     pub automaton: TwoWay,
     pub symbols: Symbols,
+    /// What has been compiled so far says this of individuals.
+    pub assertions: Vec<Assertion>,
 }
 
 impl<'a> Compiler<'a> {
@@ -102,37 +120,20 @@ impl<'a> Compiler<'a> {
         let mut automaton = TwoWay::default();
         let (thing, value) = (automaton.add_state(), automaton.add_state());
         automaton.add_node_clause(vec![value, thing], Vec::new());
-        let symbols = Symbols {
-            thing,
-            value,
-            classes: FxHashMap::default(),
-            properties: FxHashMap::default(),
-            hierarchy: Hierarchy::default(),
-            formulas: Formulas::default(),
-            states: FxHashMap::default(),
-            steps: FxHashMap::default(),
-            qualified: FxHashMap::default(),
-            counted: FxHashMap::default(),
-            markers: FxHashMap::default(),
-            switches: Vec::new(),
-            witnesses: 0,
-        };
-        Self { kb, automaton, symbols }
+        Self::resume(kb, automaton, Symbols { thing, value, ..Symbols::default() })
     }
 
     /// Goes on where an earlier compiler stopped. The automaton may have gained states since.
     pub fn resume(kb: &'a KnowledgeBase, automaton: TwoWay, symbols: Symbols) -> Self {
-        Self { kb, automaton, symbols }
+        Self { kb, automaton, symbols, assertions: Vec::new() }
     }
 
-    /// Puts the terminology into the automaton, and gives what the statements say of individuals.
-    pub fn statements(&mut self) -> Result<Vec<Assertion>, Fault> {
+    /// Compiles the statements. Each value in `singles` gets a root, whether or not a literal names it.
+    pub fn statements(&mut self, singles: &[Value]) -> Result<(), Fault> {
+        self.cut_values(singles);
         self.read_hierarchy()?;
-        let mut assertions = Vec::new();
-        for statement in &self.kb.statements {
-            self.axiom(&statement.axiom, &mut assertions).map_err(|fault| fault.in_statement(self.kb, statement))?;
-        }
-        Ok(assertions)
+        let kb = self.kb;
+        kb.statements.iter().try_for_each(|stated| self.axiom(&stated.axiom).map_err(|fault| fault.in_statement(kb, stated)))
     }
 
     pub fn class(&mut self, name: Name) -> State {
@@ -141,14 +142,15 @@ impl<'a> Compiler<'a> {
 
     /// The step of an object property or a data property.
     pub fn property(&mut self, name: Name, kind: Kind) -> Step {
-        let Symbols { thing, value, .. } = self.symbols;
-        *self.symbols.properties.entry((name, kind)).or_insert_with(|| {
-            let step = self.automaton.add_step();
-            let target = if kind == Kind::DataProperty { value } else { thing };
-            self.automaton.add_move(State::ALWAYS, step, Effect::Send(target));
-            self.automaton.add_move(State::ALWAYS, step.inverse(), Effect::Send(thing));
-            self.symbols.switches.iter().for_each(|&switch| alternative::pass_on(switch, step, &mut self.automaton));
+        self.symbols.properties.get(&(name, kind)).copied().unwrap_or_else(|| {
+            let step = self.basic_step(if kind == Kind::DataProperty { self.symbols.value } else { self.symbols.thing });
+            self.symbols.properties.insert((name, kind), step);
             step
         })
+    }
+
+    fn witness(&mut self) -> u32 {
+        self.symbols.witnesses += 1;
+        self.symbols.witnesses
     }
 }

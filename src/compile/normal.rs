@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Compiler, Fault};
-use crate::logic::{Concept, ConceptNode, DataRange, DataRangeNode, Role};
+use crate::logic::{Concept, ConceptNode, Role};
 
 /// A role, or its inverse.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -190,16 +190,15 @@ impl Compiler<'_> {
             ConceptNode::OnlyValues(role, range) => Shape::Only(role.into(), self.normal_range(range)?),
             ConceptNode::AtLeastValues(n, role, range) => Shape::AtLeast(n, role.into(), self.normal_range(range)?),
             ConceptNode::AtMostValues(n, role, range) => Shape::AtMost(n, role.into(), self.normal_range(range)?),
-            ConceptNode::OneOf(_) => return Fault::unsupported("nominals are"),
-            ConceptNode::HasSelf(_) => return Fault::unsupported("`Self` is"),
+            ConceptNode::OneOf(ref names) => {
+                let nominals: Vec<_> = names.iter().map(|&name| self.nominal(name)).try_collect()?;
+                Shape::Or(nominals.into_iter().map(|nominal| self.make(Shape::Is(nominal))).collect())
+            }
+            ConceptNode::HasSelf(role) => {
+                self.expect_simple(role, "stand before `Self`")?;
+                Shape::Is(self.self_state(self.among_objects(role)?)?)
+            }
             ConceptNode::Holds(_) => return Fault::unsupported("`holds` is"),
         })
-    }
-
-    pub(super) fn normal_range(&mut self, range: DataRange) -> Result<Formula, Fault> {
-        match self.kb.expressions[range] {
-            DataRangeNode::Any => Ok(self.make(Shape::Is(self.symbols.value))),
-            _ => Fault::unsupported("datatypes are"),
-        }
     }
 }

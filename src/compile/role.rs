@@ -70,8 +70,11 @@ impl Compiler<'_> {
                 vec![(steps(&[kept], polarity)?, vec![removed, step])]
             }
             (RoleNode::Sequence(parts), _) => return self.define_tested_step(step, parts, polarity),
-            (RoleNode::Pairs(_), _) => return Fault::unsupported("explicit pairs are"),
-            (RoleNode::Universal | RoleNode::UniversalData, _) => return Fault::unsupported("the top role is"),
+            (RoleNode::Pairs(pairs), _) => {
+                let pairs: Vec<_> = pairs.iter().map(|&(from, to)| self.pair(from, to)).try_collect()?;
+                each(pairs.clone()).map(|pair| (pair, vec![step])).chain([(vec![step], pairs)]).collect()
+            }
+            (RoleNode::UniversalData, _) => return Fault::unsupported("the top data property, except above another, is"),
             _ => return Err(self.not_single(role)),
         };
         clauses.into_iter().for_each(|(body, heads)| self.automaton.add_edge_clause(body, heads));
@@ -146,6 +149,11 @@ impl Compiler<'_> {
                 parts.iter().try_for_each(|&part| self.add_walks(nfa, from, way.part(part), to, polarity))?;
             }
             RoleNode::Sequence(ref parts) => self.add_word(nfa, from, &word(way, parts), to, polarity)?,
+            RoleNode::Universal => {
+                let (step, hub) = (self.step_to_hub(), nfa.add_state());
+                nfa.add(from, Some(Letter::Step(step)), hub);
+                nfa.add(hub, Some(Letter::Step(step.inverse())), to);
+            }
             RoleNode::Star(role) => {
                 let hub = nfa.add_state();
                 nfa.add(from, None, hub);
@@ -184,7 +192,7 @@ impl Compiler<'_> {
         let (mut found, mut pending) = (Vec::new(), vec![way]);
         while let Some(way) = pending.pop() {
             match self.kb.expressions[way.role] {
-                RoleNode::Property(_) | RoleNode::DataProperty(_) => found.push(way),
+                RoleNode::Property(_) | RoleNode::DataProperty(_) | RoleNode::Universal => found.push(way),
                 RoleNode::Inverse(role) => pending.push(way.part(role).inverse()),
                 RoleNode::Star(role) => pending.push(way.part(role)),
                 RoleNode::Difference(kept, removed) => pending.extend([way.part(kept), way.part(removed)]),
@@ -195,6 +203,15 @@ impl Compiler<'_> {
             }
         }
         found
+    }
+
+    pub(super) fn has_top_role(&self, role: Role) -> bool {
+        self.properties_in(role.into()).iter().any(|way| self.kb.expressions[way.role] == RoleNode::Universal)
+    }
+
+    /// Whether one edge is enough to make the role true. The top role takes two.
+    pub(super) fn is_single_step(&self, role: Role) -> bool {
+        self.kb.expressions.is_single_step(role) && !self.has_top_role(role)
     }
 
     /// A role that a concept may walk along: one that never leaves the objects.

@@ -30,6 +30,15 @@ impl Goal {
         }
     }
 
+    /// Whether some walk may end where it starts without taking a step.
+    pub fn has_empty_walk(&self) -> bool {
+        match self {
+            Self::State(..) => false,
+            Self::Walk(_, nfa, _) => nfa.transitions().iter().any(|t| t.from == START && !matches!(t.letter, Some(Letter::Step(_)))),
+            Self::All(parts) | Self::Any(parts) => parts.iter().any(Self::has_empty_walk),
+        }
+    }
+
     fn conjuncts(self) -> Vec<Self> {
         if let Self::All(parts) = self { parts.into_iter().flat_map(Self::conjuncts).collect() } else { vec![self] }
     }

@@ -139,6 +139,14 @@ impl Expressions {
         DataRange(self.ranges.insert_full(node).0 as u32)
     }
 
+    pub fn roles(&self) -> impl Iterator<Item = Role> + use<> {
+        (0..self.roles.len() as u32).map(Role)
+    }
+
+    pub fn ranges(&self) -> impl Iterator<Item = DataRange> + use<> {
+        (0..self.ranges.len() as u32).map(DataRange)
+    }
+
     /// `R+`
     pub fn plus(&mut self, role: Role) -> Role {
         let star = self.role(RoleNode::Star(role));

@@ -13,6 +13,7 @@ use super::atom::Atom;
 use super::forbid::{Forbidder, Scene};
 use super::ground::Grounding;
 use super::join::{Join, Tuple};
+use super::walking::Walker;
 use super::world::World;
 use crate::compile::CompiledQuery;
 
@@ -28,6 +29,7 @@ pub fn certain_answers(
     query: &CompiledQuery,
     budget: &Budget,
 ) -> Result<FxHashSet<Tuple>, Exhausted> {
+    let revision = world.revision;
     let mut answers = Join::new(world, query, budget).answers()?;
     if query.answer.is_empty() && !answers.is_empty() {
         return Ok(answers);
@@ -35,6 +37,11 @@ pub fn certain_answers(
     if grounding.find_model(world, &[], budget)?.is_err() {
         // The knowledge base has a model, so it is the denial of the query that has none.
         return Ok(FxHashSet::from_iter([Tuple::new()]));
+    }
+    if world.revision != revision {
+        // More may be certain now.
+        world.retract();
+        return certain_answers(world, grounding, query, budget);
     }
     if world.has_guesses() {
         let matches = Join::new(world, query, budget).answers()?.into_iter().filter(|tuple| !answers.contains(tuple));
@@ -100,7 +107,8 @@ impl Sieve<'_> {
         let assumed: FxHashSet<Atom> = batch.iter().copied().collect();
         let most = (MATCHES_A_ROUND / batch.len().max(1)).max(2);
         let mut join = Join::new(self.world, self.query, self.budget);
-        let mut scene = Scene { world: self.world, query: self.query, grounding: self.grounding, budget: self.budget };
+        let walker = Walker::new(self.world, self.world.game.product().complement().matcher().walks());
+        let mut scene = Scene { world: self.world, walker, query: self.query, grounding: self.grounding, budget: self.budget };
         self.forbidder.forget_world();
         self.open.sort_unstable_keys();
         for (selector, tuple) in std::mem::take(&mut self.open) {

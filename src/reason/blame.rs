@@ -87,7 +87,7 @@ fn is_consistent(kb: &mut KnowledgeBase, items: &[Item<'_>], settings: &Settings
             Item::Value(fact) => kb.values.push(fact),
         }
     }
-    Engine::new(kb, settings, budget).and_then(|mut engine| engine.is_consistent(budget)).ok()
+    Engine::new(kb, settings, budget).and_then(|mut engine| engine.is_consistent(kb, budget)).ok()
 }
 
 struct Search<'b, F> {

@@ -5,7 +5,7 @@ use arbory_automata::walk::{Direction, Place};
 use rustc_hash::FxHashMap;
 
 use super::atom::Atom;
-use super::walking::{Spot, hops};
+use super::walking::{Spot, Walker};
 use super::world::World;
 
 /// For some threads that circle, the clause that forbids it. There is one if any thread circles.
@@ -15,7 +15,8 @@ pub fn circles(world: &World) -> Vec<Clause<Atom>> {
     if threads.is_empty() {
         return found;
     }
-    let onwards = |spot: Spot| hops(world, threads, spot, Direction::Forward).collect::<Vec<_>>();
+    let walker = Walker::new(world, threads);
+    let onwards = |spot: Spot| walker.hops(spot, Direction::Forward).collect::<Vec<_>>();
     // The depth of each spot on the path. Those that have been left have none.
     let mut depths: FxHashMap<Spot, Option<usize>> = FxHashMap::default();
     let starts =

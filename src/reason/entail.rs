@@ -159,7 +159,7 @@ impl Prover<'_> {
         let all = Axiom::And(claims.iter().map(|claim| claim.axiom.clone()).collect());
         self.kb.state(Axiom::Not(Box::new(all)), claims[0].origin);
         let engine = Engine::new(self.kb, self.settings, self.budget);
-        let is_deniable = engine.and_then(|mut engine| engine.is_consistent(self.budget));
+        let is_deniable = engine.and_then(|mut engine| engine.is_consistent(self.kb, self.budget));
         self.kb.statements.pop();
         self.budget.check()?;
         match (is_deniable, claims) {

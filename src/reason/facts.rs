@@ -2,14 +2,15 @@
 
 use arbory_automata::{Clause, State};
 use itertools::Itertools;
+use smallvec::{SmallVec, smallvec};
 
 use super::Settings;
 use super::atom::Atom;
 use super::graph::{Graph, Node};
 use super::ground::Grounding;
-use super::identity::Identities;
-use super::world::World;
-use crate::compile::{Assertion, Compiler, Individual, Symbols};
+use super::identity::{Identities, Origin};
+use super::world::{Ties, World};
+use crate::compile::{Assertion, Compiler, Individual, Symbols, value_of};
 use crate::logic::{Fact, Kind, KnowledgeBase, Term};
 
 /// The roots before anything is derived.
@@ -17,6 +18,7 @@ use crate::logic::{Fact, Kind, KnowledgeBase, Term};
 pub struct Roots {
     pub graph: Graph,
     pub identities: Identities,
+    pub ties: Ties,
 }
 
 impl Roots {
@@ -25,13 +27,13 @@ impl Roots {
         for name in
             kb.names.iter().filter(|&name| kb.names.is(name, Kind::Individual) || kb.names.is(name, Kind::Value))
         {
-            roots.add(Individual::Named(name), kb, &compiler.symbols, settings);
+            roots.add(Individual::Named(name), compiler, settings);
         }
         if kb.names.of_kind(Kind::Individual).next().is_none() {
             // A model is never empty.
-            roots.add(Individual::Witness(0), kb, &compiler.symbols, settings);
+            roots.add(Individual::HUB, compiler, settings);
         }
-        let Self { graph, identities } = &mut roots;
+        let Self { graph, identities, .. } = &mut roots;
         let node = |name| identities.find(Individual::Named(name)).expect("readers declare the names in a fact");
         for &Fact { predicate, arguments: [member], .. } in &kb.memberships {
             graph.add_state(node(member), compiler.class(predicate));
@@ -45,30 +47,52 @@ impl Roots {
     }
 
     /// Gives an individual a node, unless it has one.
-    pub fn add(&mut self, individual: Individual, kb: &KnowledgeBase, symbols: &Symbols, settings: &Settings) {
+    pub fn add(&mut self, individual: Individual, compiler: &Compiler<'_>, settings: &Settings) {
         if self.identities.find(individual).is_some() {
             return;
         }
-        let (sort, unique) = match individual {
-            Individual::Named(name) => match kb.names.term(name) {
-                Term::Literal(_) => (symbols.value, true),
-                Term::Iri(_) => (symbols.thing, settings.unique_names),
-                Term::Blank(_) => (symbols.thing, false),
-            },
-            Individual::Witness(_) => (symbols.thing, false),
-        };
+        let Symbols { thing, value: any_value, ref cells, .. } = compiler.symbols;
+        let (mut origin, mut value) = (Origin::default(), None);
+        let mut states: SmallVec<[State; 4]> = smallvec![State::ALWAYS];
+        match individual {
+            Individual::Named(name) => {
+                origin.name = Some(name);
+                match compiler.kb.names.term(name) {
+                    Term::Iri(_) => (origin.is_unique, origin.is_keyed) = (settings.unique_names, true),
+                    Term::Blank(_) => {}
+                    Term::Literal(literal) => {
+                        value = value_of(compiler.kb, name);
+                        states.extend([any_value, cells.locate(value.as_ref()).state]);
+                        states.extend(value.is_none().then(|| compiler.opaque_datatype(literal.datatype)).flatten());
+                    }
+                }
+            }
+            Individual::Witness(_) => {}
+            Individual::KeyedWitness(_) => origin.is_keyed = true,
+            Individual::ValueWitness(_) => states.push(any_value),
+            Individual::OnlyValueOf(cell) => {
+                value = cells.cells[cell].values.values(1).pop();
+                states.push(any_value);
+            }
+        }
+        if states.len() == 1 {
+            states.push(thing);
+        }
         let node = self.graph.add_node();
-        self.identities.add(node, Some(individual), unique);
-        self.graph.add_state(node, State::ALWAYS);
-        self.graph.add_state(node, sort);
+        self.identities.add(node, Some(individual), Origin { is_unique: origin.is_unique || value.is_some(), ..origin });
+        match value.map(|value| self.identities.node_of_value(value, node)) {
+            Some(known) if known != node => self.identities.merge(node, known),
+            _ => states.into_iter().for_each(|state| self.graph.add_state(node, state)),
+        }
     }
 }
 
 impl Assertion {
     pub(super) fn individuals(&self) -> Vec<Individual> {
         match *self {
-            Self::Everywhere(_) => Vec::new(),
-            Self::State(individual, _) => vec![individual],
+            Self::Key(_) => Vec::new(),
+            Self::Broadcast(_) => vec![Individual::HUB],
+            Self::State(individual, _) | Self::Nominal(individual, _) => vec![individual],
             Self::Step(first, _, second) | Self::Same(first, second) => vec![first, second],
             Self::Distinct(ref individuals) => individuals.clone(),
             Self::All(ref parts) | Self::Any(ref parts) => parts.iter().flat_map(Self::individuals).collect(),
@@ -80,7 +104,7 @@ impl Assertion {
             Self::State(individual, state) => Some(Atom::State(node(world, individual), state)),
             Self::Step(from, step, to) => Some(Atom::step(node(world, from), step, node(world, to))),
             Self::Same(first, second) => Some(Atom::same(node(world, first), node(world, second))),
-            Self::Everywhere(_) | Self::Distinct(_) | Self::All(_) | Self::Any(_) => None,
+            _ => None,
         }
     }
 
@@ -89,8 +113,10 @@ impl Assertion {
         match self {
             Self::All(parts) => parts.into_iter().for_each(|part| part.assert(world, open)),
             Self::Any(mut parts) if parts.len() == 1 => parts.remove(0).assert(world, open),
-            // A later query may bring new roots.
-            Self::Any(_) | Self::Everywhere(_) => open.push(self),
+            Self::Any(_) => open.push(self),
+            Self::Nominal(individual, nominal) => world.assert_nominal(node(world, individual), nominal),
+            Self::Broadcast(state) => world.assert_broadcast(node(world, Individual::HUB), state),
+            Self::Key(key) => world.assert_key(key),
             Self::Distinct(all) => world.assert_distinct(&all.into_iter().map(|one| node(world, one)).collect_vec()),
             _ => self.atom(world).into_iter().for_each(|atom| world.assert(atom)),
         }
@@ -106,10 +132,6 @@ impl Assertion {
                     grounding.add(world, Clause { body, heads: Vec::new() });
                 }
                 return;
-            }
-            &Self::Everywhere(state) => {
-                let clause = |node| Clause { body: given.to_vec(), heads: vec![Atom::State(node, state)] };
-                return world.nodes().for_each(|node| grounding.add(world, clause(node)));
             }
             Self::Any(parts) => parts,
             _ => std::slice::from_ref(self),

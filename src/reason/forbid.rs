@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::atom::Atom;
 use super::ground::Grounding;
 use super::join::{End, Seat, ends};
-use super::walking::{Spot, Spots, reach, single_steps, swaps};
+use super::walking::{Spot, Spots, Walker};
 use super::world::World;
 use crate::compile::CompiledQuery;
 
@@ -37,6 +37,7 @@ pub struct Forbidder {
 /// The world that a match was found in, and the solver to tell.
 pub struct Scene<'a> {
     pub world: &'a World,
+    pub walker: Walker<'a>,
     pub query: &'a CompiledQuery,
     pub grounding: &'a mut Grounding,
     pub budget: &'a Budget,
@@ -95,13 +96,13 @@ impl Forbidder {
                 });
             }
         };
-        let (from, to) = match ends(complement, atom, seating) {
+        let (from, to) = match ends(complement, &scene.walker, atom, seating) {
             [End::At(from), End::At(to)] => (from, to),
             [End::Settled(holds), _] | [_, End::Settled(holds)] => return Ok(Truth::Known(holds)),
             _ => return Ok(Truth::Known(false)),
         };
         if let Some(steps) =
-            single_steps(complement.matcher().walks(), start, end).filter(|_| (from.1, to.1) == (start, end))
+            scene.walker.single_steps(start, end).filter(|_| (from.1, to.1) == (start, end))
         {
             let steps = steps.into_iter().map(|step| truth_of(Atom::step(from.0, step, to.0), scene.world)).collect();
             return Ok(combine(steps, false, scene));
@@ -128,17 +129,17 @@ impl Forbidder {
     fn follow(&mut self, origin: Origin, scene: &mut Scene<'_>) -> Result<(), Exhausted> {
         let (world, (start, direction)) = (scene.world, origin);
         let walks = world.game.product().complement().matcher().walks();
-        let certain = reach(world, walks, start, direction, |atom| !world.is_guessed(atom), scene.budget)?;
+        let certain = scene.walker.reach(start, direction, |atom| !world.is_guessed(atom), scene.budget)?;
         let mut possible = certain.clone();
         let mut next = 0;
         while let Some(&spot @ (node, place)) = possible.get_index(next) {
             scene.budget.check()?;
-            let mut ways = swaps(world, spot).collect_vec();
+            let mut ways = scene.walker.swaps(spot).chain(scene.walker.departures(spot, direction)).collect_vec();
             for &(letter, onward) in walks.moves(place, direction) {
                 let is_open = scene.grounding.is_open(letter);
                 match letter {
                     Letter::Test(state) if is_open || world.graph.label(node).has(state) => {
-                        ways.push((Atom::State(node, state), (node, onward)));
+                        ways.push((Atom::State(node, state), scene.walker.spot(node, onward)));
                     }
                     Letter::Test(_) => {}
                     Letter::Step(step) => {

@@ -114,12 +114,30 @@ impl Grounding {
                 conflicts = circles(world);
             }
             if conflicts.is_empty() {
-                return Ok(Ok(()));
+                if !world.amend(budget)? {
+                    return world.check_supply(budget).map(Ok);
+                }
+                if !world.saturate(budget)? {
+                    return Ok(Err(Core::new()));
+                }
+                self.follow_merges(world);
+                continue;
             }
             let known = self.clause_count();
             conflicts.into_iter().for_each(|conflict| self.add(world, conflict));
             if self.clause_count() == known {
                 return Err(Exhausted::Unconfirmed);
+            }
+        }
+    }
+
+    /// Makes each atom on a node that has since been merged equivalent to its present form.
+    fn follow_merges(&mut self, world: &World) {
+        for old in self.atoms.clone() {
+            let new = world.identities.current(old);
+            if new != old {
+                self.add(world, Clause { body: vec![old], heads: vec![new] });
+                self.add(world, Clause { body: vec![new], heads: vec![old] });
             }
         }
     }

@@ -1,19 +1,33 @@
 //! Which node each name denotes, and which nodes are known to differ.
 
+use std::rc::Rc;
+
 use arbory_automata::Set;
 use rustc_hash::FxHashMap;
 
+use super::atom::Atom;
 use super::graph::Node;
 use crate::compile::Individual;
+use crate::data::Value;
 use crate::logic::Name;
+
+/// What a node was made for. A representative also has the marks of the nodes merged into it.
+#[derive(Clone, Copy, Default)]
+pub struct Origin {
+    pub name: Option<Name>,
+    /// It differs from all other nodes that have this mark.
+    pub is_unique: bool,
+    /// OWL's keys take it to be named.
+    pub is_keyed: bool,
+}
 
 #[derive(Clone, Default)]
 pub struct Identities {
     /// By name.
     named: Vec<Option<Node>>,
-    witnesses: FxHashMap<u32, Node>,
-    /// By node: the name that it was made for, and whether it differs from all others that have this mark.
-    origins: Vec<(Option<Name>, bool)>,
+    unnamed: FxHashMap<Individual, Node>,
+    values: Rc<FxHashMap<Value, Node>>,
+    origins: Vec<Origin>,
     /// The nodes that were merged into another, each with its representative.
     merged: FxHashMap<Node, Node>,
     /// The reverse of `merged`.
@@ -25,25 +39,47 @@ pub struct Identities {
 
 impl Identities {
     /// Registers the graph's newest node.
-    pub fn add(&mut self, node: Node, individual: Option<Individual>, unique: bool) {
-        let mut name = None;
+    pub fn add(&mut self, node: Node, individual: Option<Individual>, origin: Origin) {
         match individual {
-            Some(Individual::Named(named)) => {
-                self.named.resize(self.named.len().max(named.index() + 1), None);
-                (self.named[named.index()], name) = (Some(node), Some(named));
+            Some(Individual::Named(name)) => {
+                self.named.resize(self.named.len().max(name.index() + 1), None);
+                self.named[name.index()] = Some(node);
             }
-            Some(Individual::Witness(number)) => drop(self.witnesses.insert(number, node)),
+            Some(unnamed) => drop(self.unnamed.insert(unnamed, node)),
             None => {}
         }
-        self.origins.push((name, unique));
+        self.origins.push(origin);
+    }
+
+    /// The node of a value. If it has none yet, that is `node`.
+    pub fn node_of_value(&mut self, value: Value, node: Node) -> Node {
+        match self.values.get(&value) {
+            Some(&known) => self.representative(known),
+            None => *Rc::make_mut(&mut self.values).entry(value).or_insert(node),
+        }
     }
 
     pub fn find(&self, individual: Individual) -> Option<Node> {
         let node = match individual {
             Individual::Named(name) => (*self.named.get(name.index())?)?,
-            Individual::Witness(number) => *self.witnesses.get(&number)?,
+            unnamed => *self.unnamed.get(&unnamed)?,
         };
         Some(self.representative(node))
+    }
+
+    /// The atom with representatives in place of merged nodes.
+    pub fn current(&self, atom: Atom) -> Atom {
+        let now = |node| self.representative(node);
+        match atom {
+            Atom::State(node, state) => Atom::State(now(node), state),
+            Atom::Step(from, step, to) => Atom::step(now(from), step, now(to)),
+            Atom::Same(first, second) => Atom::same(now(first), now(second)),
+            Atom::Defined(_) => atom,
+        }
+    }
+
+    pub fn is_keyed(&self, node: Node) -> bool {
+        self.origins[node.index()].is_keyed
     }
 
     pub fn representative(&self, node: Node) -> Node {
@@ -62,13 +98,13 @@ impl Identities {
     /// All the names of a representative.
     pub fn names(&self, node: Node) -> impl Iterator<Item = Name> + Clone {
         let absorbed = self.absorbed.get(&node).into_iter().flatten().copied();
-        [node].into_iter().chain(absorbed).filter_map(|node| self.origins[node.index()].0)
+        [node].into_iter().chain(absorbed).filter_map(|node| self.origins[node.index()].name)
     }
 
     pub fn are_distinct(&self, first: Node, second: Node) -> bool {
         let share_group = || Some(self.groups.get(&first)?.has_any(self.groups.get(&second)?));
         first != second
-            && (self.origins[first.index()].1 && self.origins[second.index()].1 || share_group() == Some(true))
+            && (self.origins[first.index()].is_unique && self.origins[second.index()].is_unique || share_group() == Some(true))
     }
 
     /// Makes representatives differ. Fails if one of them comes twice.
@@ -83,7 +119,9 @@ impl Identities {
     }
 
     pub fn merge(&mut self, gone: Node, kept: Node) {
-        self.origins[kept.index()].1 |= self.origins[gone.index()].1;
+        let Origin { is_unique, is_keyed, .. } = self.origins[gone.index()];
+        self.origins[kept.index()].is_unique |= is_unique;
+        self.origins[kept.index()].is_keyed |= is_keyed;
         if let Some(more) = self.groups.remove(&gone) {
             let groups = self.groups.entry(kept).or_default();
             *groups = groups.with(more.members());

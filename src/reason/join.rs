@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::graph::Node;
-use super::walking::{Spot, Spots, reach, single_steps};
+use super::walking::{Spot, Spots, Walker};
 use super::world::World;
 use crate::compile::{CompiledQuery, Individual};
 
@@ -41,7 +41,7 @@ pub enum End {
 }
 
 /// The source and the target of a walk atom.
-pub fn ends(complement: &Complement, atom: usize, seating: &[Option<Seat>]) -> [End; 2] {
+pub fn ends(complement: &Complement, walker: &Walker<'_>, atom: usize, seating: &[Option<Seat>]) -> [End; 2] {
     let Atom::Walk { source, start, target, end } = complement.matcher().atoms()[atom] else {
         return [End::Unseated; 2];
     };
@@ -50,7 +50,7 @@ pub fn ends(complement: &Complement, atom: usize, seating: &[Option<Seat>]) -> [
         match item.and_then(|item| complement.item(item)).map(|item| item.progress[atom]) {
             None => End::At((node, place)),
             Some(progress) => {
-                half(progress, direction).map_or(End::Settled(progress == Progress::Done), |p| End::At((node, p)))
+                half(progress, direction).map_or(End::Settled(progress == Progress::Done), |p| End::At(walker.spot(node, p)))
             }
         }
     })
@@ -87,6 +87,7 @@ type Goals<'a> = SmallVec<[&'a Condition; 12]>;
 pub struct Join<'a> {
     world: &'a World,
     complement: &'a Complement,
+    walker: Walker<'a>,
     query: &'a CompiledQuery,
     budget: &'a Budget,
     seating: Seating,
@@ -105,13 +106,14 @@ impl<'a> Join<'a> {
     pub fn new(world: &'a World, query: &'a CompiledQuery, budget: &'a Budget) -> Self {
         let complement = world.game.product().complement();
         let matcher = complement.matcher();
+        let walker = Walker::new(world, matcher.walks());
         let mut seating = vec![None; query.variables];
         for &(variable, name) in &query.constants {
             seating[variable.index()] =
                 world.identities.find(Individual::Named(name)).map(|node| Seat { node, item: None });
         }
         let steps_of = |&atom| match atom {
-            Atom::Walk { start, end, .. } => single_steps(matcher.walks(), start, end).map(Rc::from),
+            Atom::Walk { start, end, .. } => walker.single_steps(start, end).map(Rc::from),
             Atom::State(..) => None,
         };
         let items_in = |label: &arbory_automata::Set<State>| {
@@ -128,6 +130,7 @@ impl<'a> Join<'a> {
             single_steps: matcher.atoms().iter().map(steps_of).collect(),
             searches: vec![None; matcher.atoms().len()],
             members: FxHashMap::default(),
+            walker,
             items: world.graph.labels.sets().map(items_in).collect(),
         }
     }
@@ -142,7 +145,7 @@ impl<'a> Join<'a> {
     /// Some matches that have this answer, and at least one if there is any.
     pub fn matches(&mut self, answer: &[Node], most: usize) -> Result<Vec<Seating>, Exhausted> {
         for (variable, &node) in self.query.answer.iter().zip(answer) {
-            (self.seating[variable.index()], self.seated_at[variable.index()]) = (Some(Seat { node, item: None }), 1);
+            (self.seating[variable.index()], self.seated_at[variable.index()]) = (Some(Seat { node: self.world.identities.representative(node), item: None }), 1);
         }
         self.clock = 1;
         let mut found = Vec::new();
@@ -233,7 +236,7 @@ impl<'a> Join<'a> {
             return if self.seating[variable.index()].is_some() { 0 } else { 2 + self.members(state).len() };
         }
         let is_single = self.single_steps[atom].is_some();
-        match ends(self.complement, atom, &self.seating) {
+        match ends(self.complement, &self.walker, atom, &self.seating) {
             [End::Settled(_), _] | [_, End::Settled(_)] => 0,
             [End::At(_), End::At(_)] => usize::from(!is_single),
             [End::At((node, _)), _] | [_, End::At((node, _))] => {
@@ -280,7 +283,7 @@ impl<'a> Join<'a> {
         task: &mut Task<'_>,
     ) -> Result<(), Halt> {
         let Atom::Walk { source, start, target, end } = self.complement.matcher().atoms()[atom] else { return Ok(()) };
-        let (spot, direction, variable, place) = match ends(self.complement, atom, &self.seating) {
+        let (spot, direction, variable, place) = match ends(self.complement, &self.walker, atom, &self.seating) {
             [End::Settled(holds), _] | [_, End::Settled(holds)] => {
                 return if holds { self.search(rest, task) } else { Ok(()) };
             }
@@ -315,7 +318,8 @@ impl<'a> Join<'a> {
             return along.try_for_each(|&(node, _)| self.seat(variable, node, rest, task));
         }
         let back = if direction == Direction::Forward { Direction::Backward } else { Direction::Forward };
-        for &(node, reached) in self.reach(atom, spot, direction)?.iter() {
+        let spots = self.reach(atom, spot, direction)?;
+        for &(node, reached) in spots.iter() {
             if reached == place {
                 self.seat(variable, node, rest, task)?;
             }
@@ -323,7 +327,15 @@ impl<'a> Join<'a> {
                 self.seat_below(variable, node, &|item| half(item.progress[atom], back) == Some(reached), rest, task)?;
             }
         }
-        Ok(())
+        let (world, walks) = (self.world, self.complement.matcher().walks());
+        if !walks.has_parked_places() {
+            return Ok(());
+        }
+        let is_parked_on_the_way = |item: &Item| {
+            let parked = half(item.progress[atom], back).and_then(|place| walks.unpark(place));
+            parked.is_some_and(|(nominal, place)| spots.contains(&(world.root_of(nominal), place)))
+        };
+        self.seat_below_any(variable, &is_parked_on_the_way, rest, task)
     }
 
     fn reach(&mut self, atom: usize, start: Spot, direction: Direction) -> Result<Rc<Spots>, Exhausted> {
@@ -333,7 +345,7 @@ impl<'a> Join<'a> {
             return Ok(Rc::clone(spots));
         }
         let spots =
-            Rc::new(reach(self.world, self.complement.matcher().walks(), start, direction, |_| true, self.budget)?);
+            Rc::new(self.walker.reach(start, direction, |_| true, self.budget)?);
         self.searches[atom] = Some((start, direction, Rc::clone(&spots)));
         Ok(spots)
     }

@@ -21,16 +21,24 @@ mod tests;
 mod walking;
 mod world;
 
-use arbory_automata::{Budget, Exhausted, Explorer, Game, Product};
+use std::mem::take;
+
+use arbory_automata::{Budget, Exhausted, Explorer, Game, Product, TwoWay};
 pub use blame::blame;
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use self::facts::Roots;
 use self::ground::Grounding;
-use self::world::World;
-use crate::compile::{Assertion, CompiledQuery, Compiler, Fault, Individual, Symbols};
+use self::join::Tuple;
+use self::world::{Doubt, World};
+use crate::compile::{Assertion, Comparing, CompiledQuery, Compiler, Fault, Individual, Symbols};
+use crate::data::Value;
 use crate::diagnostic::Diagnostic;
 use crate::logic::{KnowledgeBase, Name, Query};
+
+/// The largest cell that is split into its values.
+const MOST_SINGLES: usize = 1024;
 
 #[derive(Clone)]
 pub struct Settings {
@@ -77,60 +85,96 @@ pub struct Engine {
     world: World,
     /// The assertions that leave a choice.
     disjunctions: Vec<Assertion>,
+    /// The values that were given roots because their cell ran short.
+    singles: Vec<Value>,
 }
 
 impl Engine {
     pub fn new(kb: &KnowledgeBase, settings: &Settings, budget: &Budget) -> Result<Self, Stop> {
-        let mut compiler = Compiler::new(kb);
-        let assertions = compiler.statements()?;
-        budget.check()?;
-        let roots = Roots::of_facts(kb, &mut compiler, settings);
-        let game = Game::new(compiler.automaton, settings.explorer);
-        Ok(Self::assemble(kb, settings, compiler.symbols, roots, game, assertions))
+        Self::with_singles(kb, settings, Vec::new(), budget)
     }
 
-    pub fn is_consistent(&mut self, budget: &Budget) -> Result<bool, Stop> {
-        let Some(mut grounding) = self.saturate(budget)? else { return Ok(false) };
-        Ok(grounding.find_model(&mut self.world, &[], budget)?.is_ok())
+    pub fn is_consistent(&mut self, kb: &KnowledgeBase, budget: &Budget) -> Result<bool, Stop> {
+        self.beyond_doubt(kb, budget, |engine| {
+            let Some(mut grounding) = engine.saturate(budget)? else { return Ok((false, None)) };
+            let has_model = grounding.find_model(&mut engine.world, &[], budget)?.is_ok();
+            Ok((has_model, engine.world.doubt.filter(|_| has_model)))
+        })
     }
 
     /// The certain answers, each once and in no set order. The knowledge base must be consistent, and since
     /// [`Engine::new`] it may have gained only the names and expressions of queries.
     pub fn answer(&mut self, kb: &KnowledgeBase, query: &Query, budget: &Budget) -> Result<Vec<Vec<Name>>, Stop> {
-        let (mut product, query) = self.product_with(kb, query)?;
-        product.certain_answers(&query, budget)
+        if !self.symbols.cells.cover(kb) {
+            *self = Self::with_singles(kb, &self.settings, take(&mut self.singles), budget)?;
+        }
+        self.beyond_doubt(kb, budget, |engine| {
+            let (mut product, query) = engine.product_with(kb, query)?;
+            let answers = product.certain_answers(&query, budget)?;
+            let is_proved = query.answer.is_empty() && !answers.is_empty();
+            Ok((answers, product.world.doubt.filter(|_| !is_proved)))
+        })
+    }
+
+    fn with_singles(kb: &KnowledgeBase, settings: &Settings, singles: Vec<Value>, budget: &Budget) -> Result<Self, Stop> {
+        let mut compiler = Compiler::new(kb);
+        compiler.statements(&singles)?;
+        budget.check()?;
+        let roots = Roots::of_facts(kb, &mut compiler, settings);
+        let engine = Self::assemble(compiler, settings, roots, |automaton| Game::new(automaton, settings.explorer));
+        Ok(Self { singles, ..engine })
     }
 
     /// An engine for the product of the knowledge base with the complement of a query.
     fn product_with(&mut self, kb: &KnowledgeBase, query: &Query) -> Result<(Self, CompiledQuery), Stop> {
-        let two_way = self.world.game.product().two_way().clone();
-        let mut compiler = Compiler::resume(kb, two_way, self.symbols.clone());
+        let mut compiler = Compiler::resume(kb, self.world.game.product().two_way().clone(), self.symbols.clone());
         let (matcher, query) = compiler.query(query, self.settings.shrink)?;
-        let game = self.world.game.refined(Product::new(compiler.automaton, matcher));
-
-        self.world.retract();
-        let mut roots = Roots { graph: self.world.graph.clone(), identities: self.world.identities.clone() };
-        for &(_, name) in &query.constants {
-            roots.add(Individual::Named(name), kb, &compiler.symbols, &self.settings);
-        }
-        let assertions = [&self.disjunctions[..], &query.denials].concat();
-        Ok((Self::assemble(kb, &self.settings, compiler.symbols, roots, game, assertions), query))
+        compiler.assertions.extend(self.disjunctions.iter().cloned());
+        let mut roots = self.world.roots();
+        query.constants.iter().for_each(|&(_, name)| roots.add(Individual::Named(name), &compiler, &self.settings));
+        let game = |automaton| self.world.game.refined(Product::new(automaton, matcher));
+        let mut product = Self::assemble(compiler, &self.settings, roots, game);
+        product.world.comparing = self.world.comparing.max(query.comparing);
+        Ok((product, query))
     }
 
-    fn assemble(
-        kb: &KnowledgeBase,
-        settings: &Settings,
-        symbols: Symbols,
-        mut roots: Roots,
-        game: Game,
-        assertions: Vec<Assertion>,
-    ) -> Self {
-        for individual in assertions.iter().flat_map(Assertion::individuals) {
-            roots.add(individual, kb, &symbols, settings);
+    fn assemble(compiler: Compiler<'_>, settings: &Settings, mut roots: Roots, game: impl FnOnce(TwoWay) -> Game) -> Self {
+        let mut comparing = Comparing::Nothing;
+        for assertion in &compiler.assertions {
+            let individuals = assertion.individuals();
+            individuals.iter().for_each(|&individual| roots.add(individual, &compiler, settings));
+            if matches!(assertion, Assertion::Key(_)) || individuals.iter().any(|one| matches!(one, Individual::ValueWitness(_))) {
+                comparing = Comparing::ValuesOfRoots;
+            }
         }
-        let (mut world, mut disjunctions) = (World::new(roots.graph, roots.identities, game), Vec::new());
+        let Compiler { automaton, symbols, assertions, .. } = compiler;
+        let (mut world, mut disjunctions) = (World::new(roots, game(automaton), symbols.thing), Vec::new());
+        world.comparing = comparing;
         assertions.into_iter().for_each(|assertion| assertion.assert(&mut world, &mut disjunctions));
-        Self { settings: settings.clone(), symbols, world, disjunctions }
+        Self { settings: settings.clone(), symbols, world, disjunctions, singles: Vec::new() }
+    }
+
+    /// Runs `job` until its result rests on no doubtful model. A cell that runs short is split into its values.
+    fn beyond_doubt<T>(
+        &mut self,
+        kb: &KnowledgeBase,
+        budget: &Budget,
+        mut job: impl FnMut(&mut Self) -> Result<(T, Option<Doubt>), Stop>,
+    ) -> Result<T, Stop> {
+        loop {
+            let cell = match job(self)? {
+                (result, None) => return Ok(result),
+                (_, Some(Doubt::Supply(cell))) => self.symbols.cells.cells.iter().find(|known| known.state == cell),
+                (_, Some(Doubt::Crowd(most))) => {
+                    return Err(Stop::Unknown(format!("a nominal may have more than its {most} unnamed neighbours, which are too many to name")));
+                }
+            };
+            let Some(cell) = cell.filter(|cell| cell.size.is_some_and(|size| size <= MOST_SINGLES as u64)) else {
+                return Err(Stop::Unknown("unnamed values may have to coincide in a finite data range that is too large to list".into()));
+            };
+            let singles = [take(&mut self.singles), cell.values.values(MOST_SINGLES)].concat();
+            *self = Self::with_singles(kb, &self.settings, singles, budget)?;
+        }
     }
 
     /// Derives what is certain, and gives the choices that remain unless that is a contradiction.
@@ -147,7 +191,9 @@ impl Engine {
     fn certain_answers(&mut self, query: &CompiledQuery, budget: &Budget) -> Result<Vec<Vec<Name>>, Stop> {
         let Some(mut grounding) = self.saturate(budget)? else { return Ok(vec![Vec::new()]) };
         let answers = answers::certain_answers(&mut self.world, &mut grounding, query, budget)?;
-        let names = |&node| self.world.identities.names(node);
-        Ok(answers.iter().flat_map(|tuple| tuple.iter().map(names).multi_cartesian_product()).collect())
+        let identities = &self.world.identities;
+        let current = |tuple: Tuple| tuple.into_iter().map(|node| identities.representative(node)).collect::<Tuple>();
+        let answers: FxHashSet<Tuple> = answers.into_iter().map(current).collect();
+        Ok(answers.iter().flat_map(|tuple| tuple.iter().map(|&node| identities.names(node)).multi_cartesian_product()).collect())
     }
 }

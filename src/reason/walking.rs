@@ -4,65 +4,90 @@ use arbory_automata::walk::{Direction, Letter, Place, Walks};
 use arbory_automata::{Budget, Exhausted, Step};
 use indexmap::IndexSet;
 use itertools::Either;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::atom::Atom;
 use super::graph::Node;
 use super::world::World;
 
-/// Where a walk is.
+/// Where a walk is. The place is never a parked one.
 pub type Spot = (Node, Place);
 
 pub type Spots = IndexSet<Spot, FxBuildHasher>;
 
-/// Each way on from a spot, with the atom that opens it.
-pub fn hops(
-    world: &World,
-    walks: &Walks,
-    (node, place): Spot,
-    direction: Direction,
-) -> impl Iterator<Item = (Atom, Spot)> {
-    walks.moves(place, direction).iter().flat_map(move |&(letter, next)| match letter {
-        Letter::Step(step) => {
-            Either::Left(world.graph.neighbours(node, step).map(move |to| (Atom::step(node, step, to), (to, next))))
+/// A way on from a spot, with the atom that opens it.
+pub type Hop = (Atom, Spot);
+
+/// Walks on a world as it stands.
+pub struct Walker<'a> {
+    world: &'a World,
+    walks: &'a Walks,
+    /// The loops by which a walk leaves a nominal's root for the tree below some root.
+    departures: FxHashMap<(Spot, Direction), Vec<Hop>>,
+}
+
+impl<'a> Walker<'a> {
+    pub fn new(world: &'a World, walks: &'a Walks) -> Self {
+        let mut walker = Self { world, walks, departures: FxHashMap::default() };
+        for node in world.nodes().filter(|_| walks.has_parked_places()) {
+            for state in world.graph.label(node).members() {
+                let Some((from, to)) = walks.parked_loop(state) else { continue };
+                for (near, far, direction) in [(from, to, Direction::Forward), (to, from, Direction::Backward)] {
+                    if walks.unpark(near).is_some() {
+                        let (near, hop) = (walker.spot(node, near), (Atom::State(node, state), walker.spot(node, far)));
+                        walker.departures.entry((near, direction)).or_default().push(hop);
+                    }
+                }
+            }
         }
-        Letter::Test(state) => Either::Right(
-            world.graph.label(node).has(state).then_some((Atom::State(node, state), (node, next))).into_iter(),
-        ),
-    })
-}
-
-/// Where a walk stays by passing to an equal node. Only a walk of no steps needs that.
-pub fn swaps(world: &World, (node, place): Spot) -> impl Iterator<Item = (Atom, Spot)> {
-    world.partners(node).iter().map(move |&partner| (Atom::same(node, partner), (partner, place)))
-}
-
-/// All the spots that a walk reaches by the atoms that `passes` lets through.
-pub fn reach(
-    world: &World,
-    walks: &Walks,
-    start: Spot,
-    direction: Direction,
-    passes: impl Fn(Atom) -> bool,
-    budget: &Budget,
-) -> Result<Spots, Exhausted> {
-    let mut reached = Spots::from_iter([start]);
-    let mut next = 0;
-    while let Some(&spot) = reached.get_index(next) {
-        budget.check()?;
-        let onwards = hops(world, walks, spot, direction).chain(swaps(world, spot));
-        reached.extend(onwards.filter(|&(atom, _)| passes(atom)).map(|(_, spot)| spot));
-        next += 1;
+        walker
     }
-    Ok(reached)
-}
 
-/// The steps of an automaton that goes from `start` to `end` in one step and no other way.
-pub fn single_steps(walks: &Walks, start: Place, end: Place) -> Option<Vec<Step>> {
-    walks.moves(end, Direction::Forward).is_empty().then_some(())?;
-    let step = |&(letter, to): &(Letter, Place)| match letter {
-        Letter::Step(step) if to == end => Some(step),
-        _ => None,
-    };
-    walks.moves(start, Direction::Forward).iter().map(step).collect()
+    /// Where a walk really is that a summary at `node` has in `place`.
+    pub fn spot(&self, node: Node, place: Place) -> Spot {
+        self.walks.unpark(place).map_or((node, place), |(nominal, place)| (self.world.root_of(nominal), place))
+    }
+
+    pub fn hops(&self, spot @ (node, place): Spot, direction: Direction) -> impl Iterator<Item = Hop> {
+        let graph = &self.world.graph;
+        let reads = self.walks.moves(place, direction).iter().flat_map(move |&(letter, next)| match letter {
+            Letter::Step(step) => Either::Left(graph.neighbours(node, step).map(move |to| (Atom::step(node, step, to), (to, next)))),
+            Letter::Test(state) => {
+                Either::Right(graph.label(node).has(state).then(|| (Atom::State(node, state), self.spot(node, next))).into_iter())
+            }
+        });
+        reads.chain(self.departures(spot, direction))
+    }
+
+    pub fn departures(&self, spot: Spot, direction: Direction) -> impl Iterator<Item = Hop> {
+        self.departures.get(&(spot, direction)).into_iter().flatten().copied()
+    }
+
+    /// A walk stays where it is by passing to an equal node.
+    pub fn swaps(&self, (node, place): Spot) -> impl Iterator<Item = Hop> {
+        self.world.partners(node).iter().map(move |&partner| (Atom::same(node, partner), (partner, place)))
+    }
+
+    /// All the spots that a walk reaches by the atoms that `passes` lets through.
+    pub fn reach(&self, start: Spot, direction: Direction, passes: impl Fn(Atom) -> bool, budget: &Budget) -> Result<Spots, Exhausted> {
+        let mut reached = Spots::from_iter([start]);
+        let mut next = 0;
+        while let Some(&spot) = reached.get_index(next) {
+            budget.check()?;
+            let onwards = self.hops(spot, direction).chain(self.swaps(spot));
+            reached.extend(onwards.filter(|&(atom, _)| passes(atom)).map(|(_, spot)| spot));
+            next += 1;
+        }
+        Ok(reached)
+    }
+
+    /// The steps of an automaton that goes from `start` to `end` in one step along an edge, and no other way.
+    pub fn single_steps(&self, start: Place, end: Place) -> Option<Vec<Step>> {
+        let only_steps = |place, direction, far| {
+            let step = |&(letter, to): &(Letter, Place)| if let (Letter::Step(step), true) = (letter, to == far) { Some(step) } else { None };
+            self.walks.moves(place, direction).iter().map(step).collect::<Option<Vec<_>>>()
+        };
+        let is_plain = self.walks.moves(end, Direction::Forward).is_empty() && only_steps(end, Direction::Backward, start).is_some();
+        only_steps(start, Direction::Forward, end).filter(|_| is_plain)
+    }
 }

@@ -234,7 +234,7 @@ impl Learner {
             return Err(Exhausted::Unconfirmed);
         }
 
-        let first = strategy.len();
+        let first = strategy.0.len();
         for (index, node) in reached.iter().enumerate() {
             (self.nodes[node.0].status, self.nodes[node.0].users) = (Status::Won(Win(first + index)), Vec::new());
         }
@@ -244,7 +244,7 @@ impl Learner {
                 _ => unreachable!("all that a won node reaches is won"),
             };
             let children = self.nodes[node.0].children.iter().copied().map(won).collect();
-            strategy.push(Choice { node: self.candidate_of(node).clone(), children });
+            strategy.0.push(Choice { node: self.candidate_of(node).clone(), children });
         }
         Ok(Win(first))
     }

@@ -43,7 +43,7 @@ fn cases(usual: u64) -> impl Iterator<Item = (String, KnowledgeBase, Query, Sett
 fn outcome(kb: &KnowledgeBase, query: &Query, settings: &Settings) -> Result<Option<Answers>, Stop> {
     let budget = Budget::default();
     let mut engine = Engine::new(kb, settings, &budget)?;
-    Ok(if engine.is_consistent(&budget)? {
+    Ok(if engine.is_consistent(kb, &budget)? {
         Some(engine.answer(kb, query, &budget)?.into_iter().collect())
     } else {
         None
@@ -79,7 +79,7 @@ fn every_verdict_is_confirmed_by_the_semantics() {
             |forbidden| SIZES.into_iter().any(|size| find_model(&kb, size, unique_names, forbidden).is_some());
         let fail = |stop| -> ! { panic!("{stop:?}: {case}") };
         let mut engine = Engine::new(&kb, &settings, &budget).unwrap_or_else(|stop| fail(stop));
-        if !engine.is_consistent(&budget).unwrap_or_else(|stop| fail(stop)) {
+        if !engine.is_consistent(&kb, &budget).unwrap_or_else(|stop| fail(stop)) {
             assert!(!has_small_model(None), "it has a model: {case}");
             inconsistent += 1;
             continue;

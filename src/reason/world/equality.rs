@@ -17,6 +17,10 @@ impl World {
         self.partners(node).iter().all(|&partner| partner > node)
     }
 
+    pub fn leader(&self, node: Node) -> Node {
+        self.partners(node).iter().fold(node, |leader, &partner| leader.min(partner))
+    }
+
     pub(super) fn equate(&mut self, first: Node, second: Node) {
         if self.identities.are_distinct(first, second) {
             self.clash(vec![Atom::same(first, second)]);
@@ -33,6 +37,7 @@ impl World {
         let size = |node| self.graph.row(node).len() + self.identities.weight(node);
         let (gone, kept) = if size(first) < size(second) { (first, second) } else { (second, first) };
         self.identities.merge(gone, kept);
+        self.changed_nodes.push(kept);
         for state in self.graph.label(gone).clone().members() {
             self.assert(Atom::State(kept, state));
         }

@@ -42,7 +42,7 @@ impl World {
         self.retract();
         let open = self.open(budget)?;
         self.guesses = Some(Guesses::default());
-        given.iter().for_each(|&atom| self.add(atom, || Reason::Given));
+        given.iter().for_each(|&atom| self.add(self.identities.current(atom), || Reason::Given));
         self.changed_edges.extend(&open.edges);
         self.incomplete.extend(open.nodes.iter().copied());
         self.unplayed.extend(self.undecided.iter());
@@ -53,6 +53,7 @@ impl World {
     /// Goes back to the certain world.
     pub fn retract(&mut self) {
         let Some(guesses) = self.guesses.take() else { return };
+        self.broadcast.clear();
         guesses.old_labels.into_iter().rev().for_each(|(node, label)| self.graph.set_label(node, label));
         guesses.old_edges.into_iter().rev().for_each(|(from, to, edge)| self.graph.set_edge(from, to, edge));
     }

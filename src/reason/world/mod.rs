@@ -4,30 +4,54 @@
 //! be equal are merged. Then it may *guess*: it takes some atoms as given and picks a head of each open disjunction,
 //! until it is a model or has conflicts. It keeps a reason for each guessed atom, and can take them all back.
 
+mod census;
 mod closing;
 mod equality;
 mod guess;
+mod keys;
 mod playing;
 mod queue;
+mod supply;
+mod ties;
 
 use std::collections::VecDeque;
+use std::mem::take;
 use std::rc::Rc;
 
 use arbory_automata::closure::Extent;
-use arbory_automata::{Budget, Clause, Effect, Exhausted, Game, Move, Set, State, Step, Tally, Verdict};
-use rustc_hash::FxHashMap;
+use arbory_automata::{Budget, Clause, Effect, Exhausted, Game, Move, Set, State, Step, Tally, Verdict, Win};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::closing::{Closer, Closing};
 use self::guess::{Guesses, Open, Reason};
 use self::queue::Queue;
+pub use self::ties::Ties;
 use super::atom::Atom;
+use super::facts::Roots;
 use super::graph::{Graph, Node, SetId};
 use super::identity::Identities;
+use crate::compile::Comparing;
+
+/// Why a world that has no conflict may yet be no model.
+#[derive(Clone, Copy, Debug)]
+pub enum Doubt {
+    /// The finite cell with this state may have too few values.
+    Supply(State),
+    /// A nominal may have more than so many unnamed neighbours.
+    Crowd(u64),
+}
 
 pub struct World {
     pub graph: Graph,
     pub identities: Identities,
+    pub ties: Ties,
     pub game: Game,
+    thing: State,
+    pub comparing: Comparing,
+    /// Set once any model of this world has been in doubt.
+    pub doubt: Option<Doubt>,
+    /// How often the automaton has been amended.
+    pub revision: usize,
     node_closer: Closer<State>,
     edge_closer: Closer<Step>,
     /// How many of the game's lemmas the node closer has been told.
@@ -37,6 +61,15 @@ pub struct World {
     /// The steps that a label has grades on.
     graded: FxHashMap<SetId, Set<Step>>,
     verdicts: FxHashMap<(SetId, Tally), Verdict>,
+    /// The states of a label that speak of other roots.
+    relayed: FxHashMap<SetId, Rc<[State]>>,
+    /// The broadcasts that have been made.
+    broadcast: FxHashSet<usize>,
+    /// Each proxy of a root, after its parent, among the first `wins_seen` nodes of the strategy.
+    proxies: Vec<(Win, Win)>,
+    wins_seen: usize,
+    /// Horn clauses whose bodies hold.
+    implied: VecDeque<Clause<Atom>>,
     changed_nodes: Queue,
     changed_edges: VecDeque<(Node, Node)>,
     incomplete: Queue,
@@ -52,7 +85,7 @@ pub struct World {
 
 impl World {
     /// All that the graph holds must be certain.
-    pub fn new(graph: Graph, identities: Identities, game: Game) -> Self {
+    pub fn new(Roots { graph, identities, ties }: Roots, game: Game, thing: State) -> Self {
         let two_way = game.product().two_way();
         let mut world = Self {
             node_closer: Closer::new(two_way.node_clauses()),
@@ -60,7 +93,17 @@ impl World {
             changed_nodes: graph.nodes().collect(),
             graph,
             identities,
+            ties,
             game,
+            thing,
+            comparing: Comparing::Nothing,
+            doubt: None,
+            revision: 0,
+            relayed: FxHashMap::default(),
+            broadcast: FxHashSet::default(),
+            proxies: Vec::new(),
+            wins_seen: 0,
+            implied: VecDeque::new(),
             lemmas_seen: 0,
             moves: FxHashMap::default(),
             graded: FxHashMap::default(),
@@ -74,7 +117,24 @@ impl World {
             conflicts: Vec::new(),
         };
         world.import_lemmas();
+        if let Some(identity) = world.game.product().two_way().anchors().identity() {
+            world.nodes().collect::<Vec<_>>().into_iter().for_each(|node| world.assert(Atom::step(node, identity, node)));
+        }
         world
+    }
+
+    /// A copy of the certain roots.
+    pub fn roots(&mut self) -> Roots {
+        self.retract();
+        Roots { graph: self.graph.clone(), identities: self.identities.clone(), ties: self.ties.clone() }
+    }
+
+    /// Starts again from the certain roots, after the automaton has been amended.
+    fn restart(&mut self) {
+        let (graph, identities, ties) = (take(&mut self.graph), take(&mut self.identities), take(&mut self.ties));
+        let game = std::mem::replace(&mut self.game, Game::new(Default::default(), Default::default()));
+        let Self { thing, comparing, doubt, revision, .. } = *self;
+        *self = Self { comparing, doubt, revision: revision + 1, ..Self::new(Roots { graph, identities, ties }, game, thing) };
     }
 
     /// The nodes that stand for themselves.
@@ -112,11 +172,13 @@ impl World {
         Ok(self.conflicts.is_empty())
     }
 
-    /// Cheap work goes first: what is forced, then guesses, then games.
+    /// Cheap work goes first: what is forced, then guesses, then games, then keys.
     fn propagate(&mut self, budget: &Budget) -> Result<(), Exhausted> {
         while self.conflicts.is_empty() || self.guesses.is_some() {
             budget.check()?;
-            if let Some((from, to)) = self.changed_edges.pop_front() {
+            if let Some(clause) = self.implied.pop_front() {
+                self.imply(clause);
+            } else if let Some((from, to)) = self.changed_edges.pop_front() {
                 self.visit_edge(from, to, budget)?;
             } else if let Some(node) = self.changed_nodes.pop() {
                 self.visit_node(node, budget)?;
@@ -127,7 +189,10 @@ impl World {
             } else if let Some(node) = self.unplayed.pop() {
                 self.play(node, budget)?;
             } else {
-                break;
+                self.apply_keys(budget)?;
+                if self.implied.is_empty() {
+                    break;
+                }
             }
         }
         Ok(())
@@ -171,6 +236,7 @@ impl World {
             self.send(node, neighbour, edge);
         }
         self.share_with_partners(node);
+        self.relay(node);
         self.unplayed.push(node);
         if self.guesses.is_some() {
             self.incomplete.push(node);
@@ -236,6 +302,12 @@ impl World {
 
     /// Makes the moves of one end of an edge.
     fn send(&mut self, from: Node, to: Node, edge: SetId) {
+        if let Some(identity) = self.game.product().two_way().anchors().identity()
+            && self.graph.edges[edge].has(identity)
+            && !self.holds(Atom::same(from, to))
+        {
+            self.implied.push_back(Clause { body: vec![Atom::step(from, identity, to)], heads: vec![Atom::same(from, to)] });
+        }
         let moves = self.moves.entry((self.graph.label_id(from), edge)).or_insert_with(|| {
             self.game.product().two_way().moves_across(self.graph.label(from), self.graph.edges[edge].members()).into()
         });

@@ -1,6 +1,6 @@
 //! The game below each root. Roots with the same label and the same tally of neighbours share one.
 
-use arbory_automata::{Budget, Clause, Exhausted, Grade, Lemma, Tally, Verdict};
+use arbory_automata::{Budget, Clause, Exhausted, Grade, Lemma, Scarcity, Tally, Verdict, Win};
 use itertools::Itertools;
 
 use super::World;
@@ -9,7 +9,12 @@ use crate::reason::atom::Atom;
 use crate::reason::graph::Node;
 
 impl World {
-    pub fn verdict(&mut self, node: Node, budget: &Budget) -> Result<Verdict, Exhausted> {
+    /// The strategy below a root of a world that has no conflict.
+    pub fn win(&mut self, node: Node, budget: &Budget) -> Result<Win, Exhausted> {
+        if let Verdict::Won(win) = self.verdict(node, budget)? { Ok(win) } else { Err(Exhausted::Unconfirmed) }
+    }
+
+    fn verdict(&mut self, node: Node, budget: &Budget) -> Result<Verdict, Exhausted> {
         let key = (self.graph.label_id(node), self.tally(node));
         if let Some(known) = self.verdicts.get(&key) {
             return Ok(known.clone());
@@ -64,7 +69,9 @@ impl World {
         }
         let graded = graded.clone();
         let links = self.graph.row(node).iter().filter(|&&(neighbour, _)| self.is_leader(neighbour));
-        links.flat_map(|&(_, edge)| self.graph.edges[edge].members()).filter(|&step| graded.has(step)).collect()
+        let anchors = self.game.product().two_way().anchors();
+        let counts = |&step: &_| graded.has(step) || matches!(anchors.scarcity(step), Some(Scarcity::AtMost(_)));
+        links.flat_map(|&(_, edge)| self.graph.edges[edge].members()).filter(counts).collect()
     }
 
     /// What a lemma says of one root and the neighbours that crowd it.
@@ -72,9 +79,16 @@ impl World {
         let mut body = lemma.body.members().map(|state| Atom::State(node, state)).collect_vec();
         let (mut witnesses, mut merges) = (Vec::new(), Vec::new());
         for (step, count) in lemma.crowded.members() {
-            let crowd = self.graph.neighbours(node, step).filter(|&neighbour| self.is_leader(neighbour));
-            let crowd = crowd.take(count as usize).collect_vec();
-            body.extend(crowd.iter().map(|&neighbour| Atom::step(node, step, neighbour)));
+            let crowd = match self.game.product().two_way().anchors().scarcity(step) {
+                Some(Scarcity::Root(nominal)) => vec![self.root_of(nominal)],
+                Some(Scarcity::Identity) => vec![node],
+                _ => {
+                    let crowd = self.graph.neighbours(node, step).filter(|&neighbour| self.is_leader(neighbour));
+                    let crowd = crowd.take(count as usize).collect_vec();
+                    body.extend(crowd.iter().map(|&neighbour| Atom::step(node, step, neighbour)));
+                    crowd
+                }
+            };
             let wanted = lemma.wanted.members().cartesian_product(&crowd);
             witnesses.extend(wanted.map(|(step, &neighbour)| Atom::step(node, step, neighbour)));
             let pairs = crowd.into_iter().array_combinations().filter(|&[a, b]| !self.identities.are_distinct(a, b));

@@ -1,0 +1,269 @@
+//! Data ranges as states.
+//!
+//! The ranges of a knowledge base cut the values into *cells*, whose members no range tells apart. Every value is in the
+//! state of one cell. A cell of one value is a nominal, and a node has no more neighbours in a cell than it has members.
+//! A datatype outside the OWL 2 map is *opaque*: a set of values of which nothing is known.
+
+use std::rc::Rc;
+
+use arbory_automata::State;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::normal::{BOTTOM, Formula, Shape};
+use super::{Compiler, Fault, Individual};
+use crate::data::{self, Partition, Value, ValueSet};
+use crate::diagnostic::Diagnostic;
+use crate::logic::{Axiom, DataRange, DataRangeNode, KnowledgeBase, Name, Part, RoleNode, Term};
+use crate::write;
+
+/// A cell with at most this many values is split into single ones from the start.
+const SMALL_CELL: u64 = 4;
+
+pub struct Cell {
+    pub state: State,
+    pub values: ValueSet,
+    pub size: Option<u64>,
+}
+
+#[derive(Default)]
+pub struct Cells {
+    partition: Option<Partition>,
+    pub cells: Vec<Cell>,
+    /// For each range, its index among the partition's sets. None if it is opaque.
+    ranges: FxHashMap<DataRange, Result<Option<usize>, String>>,
+    definitions: FxHashMap<Name, Vec<DataRange>>,
+}
+
+impl Cells {
+    /// The cell of a value, or of an opaque literal.
+    pub fn locate(&self, value: Option<&Value>) -> &Cell {
+        &self.cells[self.partition.as_ref().map_or(0, |partition| partition.locate(value))]
+    }
+
+    /// Whether the cells were cut with every range of `kb` in view.
+    pub fn cover(&self, kb: &KnowledgeBase) -> bool {
+        self.ranges.len() == kb.expressions.ranges().count()
+    }
+}
+
+/// The value of a literal. One that is ill-formed is as opaque as one of an unknown datatype.
+pub fn value_of(kb: &KnowledgeBase, name: Name) -> Option<Value> {
+    if let Term::Literal(literal) = kb.names.term(name) { data::value(literal).ok()? } else { None }
+}
+
+/// Works out the values of data ranges.
+struct Evaluator<'a> {
+    kb: &'a KnowledgeBase,
+    definitions: FxHashMap<Name, Vec<DataRange>>,
+    known: FxHashMap<DataRange, Result<Option<ValueSet>, String>>,
+}
+
+impl Evaluator<'_> {
+    /// None if the range is opaque.
+    fn values(&mut self, range: DataRange) -> Result<Option<ValueSet>, String> {
+        if !self.known.contains_key(&range) {
+            self.known.insert(range, Err("a datatype is defined by itself".into()));
+            let values = self.work_out(range);
+            self.known.insert(range, values);
+        }
+        self.known[&range].clone()
+    }
+
+    fn work_out(&mut self, range: DataRange) -> Result<Option<ValueSet>, String> {
+        let kb = self.kb;
+        let iri = |name| if let Term::Iri(iri) = kb.names.term(name) { iri } else { "" };
+        Ok(match kb.expressions[range] {
+            DataRangeNode::Any => Some(ValueSet::all()),
+            DataRangeNode::Datatype(name) => match self.definitions.get(&name) {
+                Some(definitions) if !data::is_known(iri(name)) => self.values(definitions[0])?,
+                _ => ValueSet::of_datatype(iri(name)),
+            },
+            DataRangeNode::Restriction(name, _) if !data::is_known(iri(name)) => None,
+            DataRangeNode::Restriction(name, ref facets) => {
+                let unfit = |bound| format!("`{}` is no value for a facet", write::kb::name(kb, bound));
+                let facets = facets.iter().map(|&(facet, bound)| Ok((facet, value_of(kb, bound).ok_or_else(|| unfit(bound))?)));
+                Some(ValueSet::restricted(iri(name), &facets.collect::<Result<Vec<_>, String>>()?)?)
+            }
+            DataRangeNode::OneOf(ref literals) => {
+                literals.iter().map(|&literal| value_of(kb, literal)).collect::<Option<Vec<_>>>().map(ValueSet::of_values)
+            }
+            DataRangeNode::Not(inner) => self.values(inner)?.map(|inner| inner.complement()),
+            DataRangeNode::And(ref parts) | DataRangeNode::Or(ref parts) => {
+                let parts: Vec<_> = parts.iter().map(|&part| self.values(part)).try_collect()?;
+                parts.into_iter().collect::<Option<Vec<_>>>().map(|parts| match kb.expressions[range] {
+                    DataRangeNode::And(_) => parts.iter().fold(ValueSet::all(), |all, part| all.intersection(part)),
+                    _ => parts.iter().fold(ValueSet::empty(), |any, part| any.union(part)),
+                })
+            }
+        })
+    }
+}
+
+/// The literals that an axiom speaks of one by one.
+fn singled_out(kb: &KnowledgeBase, axiom: &Axiom) -> Vec<Name> {
+    match *axiom {
+        Axiom::Related(role, _, to) if !matches!(kb.expressions[role], RoleNode::DataProperty(_)) => vec![to],
+        Axiom::Not(ref inner) => {
+            let names = kb.expressions.parts_of(inner).filter_map(|part| if let Part::Element(name) = part { Some(name) } else { None });
+            names.collect()
+        }
+        Axiom::And(ref parts) | Axiom::Or(ref parts) => parts.iter().flat_map(|part| singled_out(kb, part)).collect(),
+        _ => Vec::new(),
+    }
+}
+
+impl Compiler<'_> {
+    /// Cuts the values into cells, with each of `singles` in a cell of its own.
+    pub(super) fn cut_values(&mut self, singles: &[Value]) {
+        let kb = self.kb;
+        let definitions = kb.statements.iter().filter_map(|statement| match statement.axiom {
+            Axiom::DatatypeDefinition(name, range) => Some((name, range)),
+            _ => None,
+        });
+        let definitions = definitions.into_group_map().into_iter().collect();
+        let mut evaluator = Evaluator { kb, definitions, known: FxHashMap::default() };
+        let (mut sets, mut ranges) = (Vec::new(), FxHashMap::default());
+        for range in kb.expressions.ranges() {
+            let index = |values: ValueSet| {
+                sets.push(values);
+                sets.len() - 1
+            };
+            ranges.insert(range, evaluator.values(range).map(|values| values.map(index)));
+        }
+        let paired = kb.expressions.roles().flat_map(|role| match kb.expressions[role] {
+            RoleNode::Pairs(ref pairs) => pairs.iter().map(|&(_, to)| to).collect(),
+            _ => Vec::new(),
+        });
+        let listed = kb.expressions.ranges().filter(|range| matches!(ranges[range], Ok(None))).flat_map(|range| match kb.expressions[range] {
+            DataRangeNode::OneOf(ref literals) => literals.clone(),
+            _ => Vec::new(),
+        });
+        let named = kb.statements.iter().flat_map(|statement| singled_out(kb, &statement.axiom)).chain(paired).chain(listed);
+        let alone = |value| ValueSet::of_values([value]);
+        sets.extend(named.filter_map(|name| value_of(kb, name)).chain(singles.iter().cloned()).unique().map(alone));
+        let mut partition = Partition::new(&sets);
+        let small = partition.cells().iter().filter(|cell| cell.size().is_some_and(|size| (2..=SMALL_CELL).contains(&size)));
+        let small = small.flat_map(|cell| cell.values(SMALL_CELL as usize)).map(alone).collect_vec();
+        if !small.is_empty() {
+            partition = Partition::new(&[sets, small].concat());
+        }
+        let cells = self.cell_states(partition.cells());
+        self.symbols.cells = Rc::new(Cells { partition: Some(partition), cells, ranges, definitions: evaluator.definitions });
+    }
+
+    fn cell_states(&mut self, cells: &[ValueSet]) -> Vec<Cell> {
+        let value = self.symbols.value;
+        let cell = |(index, values): (usize, &ValueSet)| {
+            let size = values.size();
+            let state = match size {
+                _ if cells.len() == 1 => value,
+                Some(1) => self.nominal_of(Individual::OnlyValueOf(index)),
+                Some(size) if size < u64::MAX => {
+                    let adjacent = self.adjacent();
+                    self.automaton.add_scarce_state(adjacent, size)
+                }
+                _ => self.automaton.add_state(),
+            };
+            Cell { state, values: values.clone(), size }
+        };
+        let cells = cells.iter().enumerate().map(cell).collect_vec();
+        self.symbols.value_states.extend(cells.iter().map(|cell| cell.state).chain([value]));
+        if cells.len() > 1 {
+            let any = self.at_most_one_of(&cells.iter().map(|cell| cell.state).collect_vec());
+            self.automaton.add_node_clause(vec![any], vec![value]);
+            self.automaton.add_node_clause(vec![value], largest_first(cells.iter()));
+        }
+        cells
+    }
+
+    pub(super) fn normal_range(&mut self, range: DataRange) -> Result<Formula, Fault> {
+        let cells = Rc::clone(&self.symbols.cells);
+        let index = cells.ranges[&range].clone().map_err(|why| Fault::Refused(Diagnostic::new(why)))?;
+        if let (Some(index), Some(partition)) = (index, &cells.partition) {
+            return Ok(self.union_of_cells(partition.inside(index)));
+        }
+        let mut all = |parts: &[DataRange]| parts.iter().map(|&part| self.normal_range(part)).try_collect();
+        let shape = match self.kb.expressions[range] {
+            DataRangeNode::Datatype(name) if cells.definitions.contains_key(&name) => Shape::And(all(&cells.definitions[&name][..1])?),
+            DataRangeNode::And(ref parts) => Shape::And(all(parts)?),
+            DataRangeNode::Or(ref parts) => Shape::Or(all(parts)?),
+            DataRangeNode::Not(inner) => return self.normal_range(inner).map(|inner| self.not(inner)),
+            DataRangeNode::OneOf(ref literals) => {
+                let nominals: Vec<_> = literals.iter().map(|&literal| self.value_nominal(literal)).try_collect()?;
+                Shape::Or(nominals.into_iter().map(|nominal| self.make(Shape::Is(nominal))).collect())
+            }
+            DataRangeNode::Restriction(name, _) => {
+                Shape::And(vec![self.opaque(Opaque::Datatype(name)), self.opaque(Opaque::Restriction(range))])
+            }
+            DataRangeNode::Datatype(name) => return Ok(self.opaque(Opaque::Datatype(name))),
+            DataRangeNode::Any => Shape::Is(self.symbols.value),
+        };
+        Ok(self.make(shape))
+    }
+
+    /// The state of the values of an opaque datatype.
+    pub fn opaque_datatype(&self, datatype: &str) -> Option<State> {
+        self.symbols.opaque.get(&Opaque::Datatype(self.kb.names.find(Term::Iri(datatype))?)).copied()
+    }
+
+    fn opaque(&mut self, range: Opaque) -> Formula {
+        let state = *self.symbols.opaque.entry(range).or_insert_with(|| self.automaton.add_state());
+        self.symbols.value_states.insert(state);
+        self.make(Shape::Is(state))
+    }
+
+    /// The values on which a datatype and what is said to define it differ.
+    pub(super) fn definition_breach(&mut self, name: Name, range: DataRange) -> Result<Formula, Fault> {
+        let said = self.normal_range(range)?;
+        let defined = match self.symbols.cells.definitions.get(&name) {
+            Some(definitions) => self.normal_range(definitions[0])?,
+            None => self.opaque(Opaque::Datatype(name)),
+        };
+        let halves = [(said, defined), (defined, said)].map(|(inside, outside)| {
+            let outside = self.not(outside);
+            self.make(Shape::And(vec![inside, outside]))
+        });
+        Ok(if said == defined { BOTTOM } else { self.make(Shape::Or(halves.to_vec())) })
+    }
+
+    pub(super) fn value_nominal(&mut self, literal: Name) -> Result<State, Fault> {
+        let Some(value) = value_of(self.kb, literal) else {
+            let nominal = self.nominal_of(Individual::Named(literal));
+            self.symbols.value_states.insert(nominal);
+            return Ok(nominal);
+        };
+        match self.symbols.cells.locate(Some(&value)) {
+            &Cell { state, size: Some(1), .. } => Ok(state),
+            _ => Fault::unsupported("a literal at the end of a path or a pair is"),
+        }
+    }
+
+    fn union_of_cells(&mut self, inside: &[usize]) -> Formula {
+        let cells = Rc::clone(&self.symbols.cells);
+        let state = match *inside {
+            [] => return BOTTOM,
+            _ if inside.len() == cells.cells.len() => self.symbols.value,
+            [only] => cells.cells[only].state,
+            _ => *self.symbols.unions.entry(inside.to_vec()).or_insert_with(|| {
+                let (union, members) = (self.automaton.add_state(), largest_first(inside.iter().map(|&cell| &cells.cells[cell])));
+                members.iter().for_each(|&cell| self.automaton.add_node_clause(vec![cell], vec![union]));
+                self.automaton.add_node_clause(vec![union], members);
+                self.symbols.value_states.insert(union);
+                union
+            }),
+        };
+        self.make(Shape::Is(state))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Opaque {
+    Datatype(Name),
+    Restriction(DataRange),
+}
+
+/// A search that tries large cells first rarely runs out of values.
+fn largest_first<'c>(cells: impl Iterator<Item = &'c Cell>) -> Vec<State> {
+    cells.sorted_by_key(|cell| cell.size.map(|size| u64::MAX - size)).map(|cell| cell.state).collect()
+}
