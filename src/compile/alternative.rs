@@ -80,7 +80,8 @@ impl Compiler<'_> {
         let mut parts = vec![Assertion::Distinct(members.to_vec())];
         parts.extend(members.map(|member| Assertion::State(member, class)));
         for &role in roles {
-            let witness = if self.among_objects(role).is_ok() { Individual::KeyedWitness } else { Individual::ValueWitness };
+            let witness =
+                if self.among_objects(role).is_ok() { Individual::KeyedWitness } else { Individual::ValueWitness };
             let (shared, step) = (witness(self.witness()), self.step(role.into(), Polarity::Require)?);
             parts.extend(members.map(|member| Assertion::Step(member, step, shared)));
         }

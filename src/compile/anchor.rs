@@ -24,7 +24,10 @@ impl Compiler<'_> {
         *self.symbols.adjacent.get_or_insert_with(|| {
             let adjacent = self.automaton.add_step();
             self.automaton.add_edge_clause(vec![adjacent], vec![adjacent.inverse()]);
-            self.symbols.basic_steps.iter().for_each(|&step| self.automaton.add_edge_clause(vec![step], vec![adjacent]));
+            self.symbols
+                .basic_steps
+                .iter()
+                .for_each(|&step| self.automaton.add_edge_clause(vec![step], vec![adjacent]));
             adjacent
         })
     }

@@ -97,7 +97,11 @@ impl Compiler<'_> {
                 let bound = Shape::AtMost(1, self.among_objects(role)?.inverse(), TOP);
                 vec![(TOP, self.make(bound))]
             }
-            Axiom::Characteristic(Characteristic::Reflexive, role) if self.kb.expressions[role] == RoleNode::Universal => Vec::new(),
+            Axiom::Characteristic(Characteristic::Reflexive, role)
+                if self.kb.expressions[role] == RoleNode::Universal =>
+            {
+                Vec::new()
+            }
             Axiom::Characteristic(Characteristic::Reflexive, role) => {
                 let looped = self.self_state(self.among_objects(role)?)?;
                 vec![(TOP, self.make(Shape::Is(looped)))]

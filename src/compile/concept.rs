@@ -35,9 +35,7 @@ impl Compiler<'_> {
         let state = self.automaton.add_state();
         self.symbols.states.insert((formula, Polarity::Require), state);
         match self.shape(formula) {
-            Shape::Some(way, filler) if !self.is_single_step(way.role) => {
-                self.pursue(state, way, filler)?
-            }
+            Shape::Some(way, filler) if !self.is_single_step(way.role) => self.pursue(state, way, filler)?,
             Shape::Some(way, filler) => self.at_least(state, 1, way, filler)?,
             Shape::AtLeast(number, way, filler) => self.at_least(state, number, way, filler)?,
             Shape::AtMost(number, way, filler) => self.at_most(state, number, way, filler)?,

@@ -80,7 +80,7 @@ impl Compiler<'_> {
                 for word in self.words(&sub) {
                     let back = word.iter().rev().map(|factor| factor.inverse()).collect();
                     let is_chain = word.iter().filter(|factor| !self.is_test(factor.role)).count() > 1
- || word.iter().any(|factor| self.has_top_role(factor.role));
+                        || word.iter().any(|factor| self.has_top_role(factor.role));
                     for (sup, word) in [(sup, word), (sup.inverse(), back)] {
                         if is_chain {
                             pending.push((sup, Cause { statement, below: None }));
@@ -146,7 +146,9 @@ impl Compiler<'_> {
             return Err(self.not_single(role));
         }
         if self.has_top_role(role) {
-            return Err(Fault::Refused(Diagnostic::new(format!("the top role is not simple, and only simple roles may {usage}"))));
+            return Err(Fault::Refused(Diagnostic::new(format!(
+                "the top role is not simple, and only simple roles may {usage}"
+            ))));
         }
         for property in self.properties_in(role.into()) {
             if let Some(step) = self.named_step(property).filter(|&step| !self.symbols.hierarchy.is_simple(step)) {

@@ -133,7 +133,9 @@ impl<'a> Compiler<'a> {
         self.cut_values(singles);
         self.read_hierarchy()?;
         let kb = self.kb;
-        kb.statements.iter().try_for_each(|stated| self.axiom(&stated.axiom).map_err(|fault| fault.in_statement(kb, stated)))
+        kb.statements
+            .iter()
+            .try_for_each(|stated| self.axiom(&stated.axiom).map_err(|fault| fault.in_statement(kb, stated)))
     }
 
     pub fn class(&mut self, name: Name) -> State {
@@ -143,7 +145,8 @@ impl<'a> Compiler<'a> {
     /// The step of an object property or a data property.
     pub fn property(&mut self, name: Name, kind: Kind) -> Step {
         self.symbols.properties.get(&(name, kind)).copied().unwrap_or_else(|| {
-            let step = self.basic_step(if kind == Kind::DataProperty { self.symbols.value } else { self.symbols.thing });
+            let step =
+                self.basic_step(if kind == Kind::DataProperty { self.symbols.value } else { self.symbols.thing });
             self.symbols.properties.insert((name, kind), step);
             step
         })

@@ -38,7 +38,8 @@ impl Compiler<'_> {
         let variables = query.variables.len() + constants.len();
         let constants = (query.variables.len() as u32..).map(Variable).zip(constants).collect_vec();
         let answer = query.answer.iter().map(|variable| Variable(variable.0)).collect_vec();
-        let bound: Set<Variable> = answer.iter().copied().chain(constants.iter().map(|&(variable, _)| variable)).collect();
+        let bound: Set<Variable> =
+            answer.iter().copied().chain(constants.iter().map(|&(variable, _)| variable)).collect();
         let comparing = self.comparing(&goal, &bound);
         if shrink {
             goal = self.shrink(goal, &bound);
@@ -83,17 +84,33 @@ impl Compiler<'_> {
         let data = self.symbols.properties.iter().filter(|&(&(_, kind), _)| kind == Kind::DataProperty);
         let data: Set<Step> = data.map(|(_, &step)| step).collect();
         // A step made of other steps may be made of data properties.
-        let made: Set<Step> = self.symbols.steps.iter().filter(|((way, _), _)| self.among_objects(way.role).is_err()).map(|(_, &step)| step).collect();
+        let made: Set<Step> = self
+            .symbols
+            .steps
+            .iter()
+            .filter(|((way, _), _)| self.among_objects(way.role).is_err())
+            .map(|(_, &step)| step)
+            .collect();
         let (mut level, mut ends, mut pending) = (Comparing::Nothing, Vec::new(), vec![goal]);
         while let Some(goal) = pending.pop() {
             match goal {
                 Goal::State(..) => {}
                 Goal::All(parts) | Goal::Any(parts) => pending.extend(parts),
                 Goal::Walk(source, nfa, target) => {
-                    let steps = nfa.transitions().iter().filter_map(|t| if let Some(Letter::Step(step)) = t.letter { Some(step) } else { None });
-                    let goes = |turn: fn(Step) -> Step| steps.clone().any(|step| data.has(turn(step)) || made.has_any(&[step, step.inverse()]));
+                    let steps = nfa
+                        .transitions()
+                        .iter()
+                        .filter_map(|t| if let Some(Letter::Step(step)) = t.letter { Some(step) } else { None });
+                    let goes = |turn: fn(Step) -> Step| {
+                        steps.clone().any(|step| data.has(turn(step)) || made.has_any(&[step, step.inverse()]))
+                    };
                     let (enters, leaves) = (goes(|step| step), goes(Step::inverse));
-                    ends.extend([(enters, *target), (leaves, *source)].into_iter().filter(|&(is_value, _)| is_value).map(|(_, end)| end));
+                    ends.extend(
+                        [(enters, *target), (leaves, *source)]
+                            .into_iter()
+                            .filter(|&(is_value, _)| is_value)
+                            .map(|(_, end)| end),
+                    );
                     if enters && leaves {
                         level = Comparing::AllValues;
                     } else if enters || leaves {
@@ -112,9 +129,7 @@ impl Compiler<'_> {
     /// A state that is a whole match by itself is simply forbidden. Gives the rest of the goal.
     fn deny_states(&mut self, goal: Goal, constants: &[(Variable, Name)]) -> Goal {
         match goal {
-            Goal::Any(parts) => {
-                Goal::Any(parts.into_iter().map(|part| self.deny_states(part, constants)).collect())
-            }
+            Goal::Any(parts) => Goal::Any(parts.into_iter().map(|part| self.deny_states(part, constants)).collect()),
             Goal::State(state, variable) => {
                 let mut body = vec![state];
                 if let Some(&(_, name)) = constants.iter().find(|&&(constant, _)| constant == variable) {

@@ -74,7 +74,9 @@ impl Compiler<'_> {
                 let pairs: Vec<_> = pairs.iter().map(|&(from, to)| self.pair(from, to)).try_collect()?;
                 each(pairs.clone()).map(|pair| (pair, vec![step])).chain([(vec![step], pairs)]).collect()
             }
-            (RoleNode::UniversalData, _) => return Fault::unsupported("the top data property, except above another, is"),
+            (RoleNode::UniversalData, _) => {
+                return Fault::unsupported("the top data property, except above another, is");
+            }
             _ => return Err(self.not_single(role)),
         };
         clauses.into_iter().for_each(|(body, heads)| self.automaton.add_edge_clause(body, heads));

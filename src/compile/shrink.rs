@@ -34,7 +34,9 @@ impl Goal {
     pub fn has_empty_walk(&self) -> bool {
         match self {
             Self::State(..) => false,
-            Self::Walk(_, nfa, _) => nfa.transitions().iter().any(|t| t.from == START && !matches!(t.letter, Some(Letter::Step(_)))),
+            Self::Walk(_, nfa, _) => {
+                nfa.transitions().iter().any(|t| t.from == START && !matches!(t.letter, Some(Letter::Step(_))))
+            }
             Self::All(parts) | Self::Any(parts) => parts.iter().any(Self::has_empty_walk),
         }
     }

@@ -82,12 +82,15 @@ impl Evaluator<'_> {
             DataRangeNode::Restriction(name, _) if !data::is_known(iri(name)) => None,
             DataRangeNode::Restriction(name, ref facets) => {
                 let unfit = |bound| format!("`{}` is no value for a facet", write::kb::name(kb, bound));
-                let facets = facets.iter().map(|&(facet, bound)| Ok((facet, value_of(kb, bound).ok_or_else(|| unfit(bound))?)));
+                let facets =
+                    facets.iter().map(|&(facet, bound)| Ok((facet, value_of(kb, bound).ok_or_else(|| unfit(bound))?)));
                 Some(ValueSet::restricted(iri(name), &facets.collect::<Result<Vec<_>, String>>()?)?)
             }
-            DataRangeNode::OneOf(ref literals) => {
-                literals.iter().map(|&literal| value_of(kb, literal)).collect::<Option<Vec<_>>>().map(ValueSet::of_values)
-            }
+            DataRangeNode::OneOf(ref literals) => literals
+                .iter()
+                .map(|&literal| value_of(kb, literal))
+                .collect::<Option<Vec<_>>>()
+                .map(ValueSet::of_values),
             DataRangeNode::Not(inner) => self.values(inner)?.map(|inner| inner.complement()),
             DataRangeNode::And(ref parts) | DataRangeNode::Or(ref parts) => {
                 let parts: Vec<_> = parts.iter().map(|&part| self.values(part)).try_collect()?;
@@ -105,7 +108,10 @@ fn singled_out(kb: &KnowledgeBase, axiom: &Axiom) -> Vec<Name> {
     match *axiom {
         Axiom::Related(role, _, to) if !matches!(kb.expressions[role], RoleNode::DataProperty(_)) => vec![to],
         Axiom::Not(ref inner) => {
-            let names = kb.expressions.parts_of(inner).filter_map(|part| if let Part::Element(name) = part { Some(name) } else { None });
+            let names = kb
+                .expressions
+                .parts_of(inner)
+                .filter_map(|part| if let Part::Element(name) = part { Some(name) } else { None });
             names.collect()
         }
         Axiom::And(ref parts) | Axiom::Or(ref parts) => parts.iter().flat_map(|part| singled_out(kb, part)).collect(),
@@ -135,21 +141,27 @@ impl Compiler<'_> {
             RoleNode::Pairs(ref pairs) => pairs.iter().map(|&(_, to)| to).collect(),
             _ => Vec::new(),
         });
-        let listed = kb.expressions.ranges().filter(|range| matches!(ranges[range], Ok(None))).flat_map(|range| match kb.expressions[range] {
-            DataRangeNode::OneOf(ref literals) => literals.clone(),
-            _ => Vec::new(),
-        });
-        let named = kb.statements.iter().flat_map(|statement| singled_out(kb, &statement.axiom)).chain(paired).chain(listed);
+        let listed =
+            kb.expressions.ranges().filter(|range| matches!(ranges[range], Ok(None))).flat_map(|range| {
+                match kb.expressions[range] {
+                    DataRangeNode::OneOf(ref literals) => literals.clone(),
+                    _ => Vec::new(),
+                }
+            });
+        let named =
+            kb.statements.iter().flat_map(|statement| singled_out(kb, &statement.axiom)).chain(paired).chain(listed);
         let alone = |value| ValueSet::of_values([value]);
         sets.extend(named.filter_map(|name| value_of(kb, name)).chain(singles.iter().cloned()).unique().map(alone));
         let mut partition = Partition::new(&sets);
-        let small = partition.cells().iter().filter(|cell| cell.size().is_some_and(|size| (2..=SMALL_CELL).contains(&size)));
+        let small =
+            partition.cells().iter().filter(|cell| cell.size().is_some_and(|size| (2..=SMALL_CELL).contains(&size)));
         let small = small.flat_map(|cell| cell.values(SMALL_CELL as usize)).map(alone).collect_vec();
         if !small.is_empty() {
             partition = Partition::new(&[sets, small].concat());
         }
         let cells = self.cell_states(partition.cells());
-        self.symbols.cells = Rc::new(Cells { partition: Some(partition), cells, ranges, definitions: evaluator.definitions });
+        self.symbols.cells =
+            Rc::new(Cells { partition: Some(partition), cells, ranges, definitions: evaluator.definitions });
     }
 
     fn cell_states(&mut self, cells: &[ValueSet]) -> Vec<Cell> {
@@ -183,9 +195,12 @@ impl Compiler<'_> {
         if let (Some(index), Some(partition)) = (index, &cells.partition) {
             return Ok(self.union_of_cells(partition.inside(index)));
         }
+        let kb = self.kb;
         let mut all = |parts: &[DataRange]| parts.iter().map(|&part| self.normal_range(part)).try_collect();
-        let shape = match self.kb.expressions[range] {
-            DataRangeNode::Datatype(name) if cells.definitions.contains_key(&name) => Shape::And(all(&cells.definitions[&name][..1])?),
+        let shape = match kb.expressions[range] {
+            DataRangeNode::Datatype(name) if cells.definitions.contains_key(&name) => {
+                Shape::And(all(&cells.definitions[&name][..1])?)
+            }
             DataRangeNode::And(ref parts) => Shape::And(all(parts)?),
             DataRangeNode::Or(ref parts) => Shape::Or(all(parts)?),
             DataRangeNode::Not(inner) => return self.normal_range(inner).map(|inner| self.not(inner)),
@@ -246,7 +261,8 @@ impl Compiler<'_> {
             _ if inside.len() == cells.cells.len() => self.symbols.value,
             [only] => cells.cells[only].state,
             _ => *self.symbols.unions.entry(inside.to_vec()).or_insert_with(|| {
-                let (union, members) = (self.automaton.add_state(), largest_first(inside.iter().map(|&cell| &cells.cells[cell])));
+                let (union, members) =
+                    (self.automaton.add_state(), largest_first(inside.iter().map(|&cell| &cells.cells[cell])));
                 members.iter().for_each(|&cell| self.automaton.add_node_clause(vec![cell], vec![union]));
                 self.automaton.add_node_clause(vec![union], members);
                 self.symbols.value_states.insert(union);

@@ -108,7 +108,8 @@ impl Sieve<'_> {
         let most = (MATCHES_A_ROUND / batch.len().max(1)).max(2);
         let mut join = Join::new(self.world, self.query, self.budget);
         let walker = Walker::new(self.world, self.world.game.product().complement().matcher().walks());
-        let mut scene = Scene { world: self.world, walker, query: self.query, grounding: self.grounding, budget: self.budget };
+        let mut scene =
+            Scene { world: self.world, walker, query: self.query, grounding: self.grounding, budget: self.budget };
         self.forbidder.forget_world();
         self.open.sort_unstable_keys();
         for (selector, tuple) in std::mem::take(&mut self.open) {

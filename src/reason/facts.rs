@@ -79,7 +79,11 @@ impl Roots {
             states.push(thing);
         }
         let node = self.graph.add_node();
-        self.identities.add(node, Some(individual), Origin { is_unique: origin.is_unique || value.is_some(), ..origin });
+        self.identities.add(
+            node,
+            Some(individual),
+            Origin { is_unique: origin.is_unique || value.is_some(), ..origin },
+        );
         match value.map(|value| self.identities.node_of_value(value, node)) {
             Some(known) if known != node => self.identities.merge(node, known),
             _ => states.into_iter().for_each(|state| self.graph.add_state(node, state)),

@@ -104,7 +104,8 @@ impl Identities {
     pub fn are_distinct(&self, first: Node, second: Node) -> bool {
         let share_group = || Some(self.groups.get(&first)?.has_any(self.groups.get(&second)?));
         first != second
-            && (self.origins[first.index()].is_unique && self.origins[second.index()].is_unique || share_group() == Some(true))
+            && (self.origins[first.index()].is_unique && self.origins[second.index()].is_unique
+                || share_group() == Some(true))
     }
 
     /// Makes representatives differ. Fails if one of them comes twice.

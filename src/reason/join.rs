@@ -49,9 +49,8 @@ pub fn ends(complement: &Complement, walker: &Walker<'_>, atom: usize, seating: 
         let Some(Seat { node, item }) = seating[variable.index()] else { return End::Unseated };
         match item.and_then(|item| complement.item(item)).map(|item| item.progress[atom]) {
             None => End::At((node, place)),
-            Some(progress) => {
-                half(progress, direction).map_or(End::Settled(progress == Progress::Done), |p| End::At(walker.spot(node, p)))
-            }
+            Some(progress) => half(progress, direction)
+                .map_or(End::Settled(progress == Progress::Done), |p| End::At(walker.spot(node, p))),
         }
     })
 }
@@ -145,7 +144,8 @@ impl<'a> Join<'a> {
     /// Some matches that have this answer, and at least one if there is any.
     pub fn matches(&mut self, answer: &[Node], most: usize) -> Result<Vec<Seating>, Exhausted> {
         for (variable, &node) in self.query.answer.iter().zip(answer) {
-            (self.seating[variable.index()], self.seated_at[variable.index()]) = (Some(Seat { node: self.world.identities.representative(node), item: None }), 1);
+            (self.seating[variable.index()], self.seated_at[variable.index()]) =
+                (Some(Seat { node: self.world.identities.representative(node), item: None }), 1);
         }
         self.clock = 1;
         let mut found = Vec::new();
@@ -344,8 +344,7 @@ impl<'a> Join<'a> {
         {
             return Ok(Rc::clone(spots));
         }
-        let spots =
-            Rc::new(self.walker.reach(start, direction, |_| true, self.budget)?);
+        let spots = Rc::new(self.walker.reach(start, direction, |_| true, self.budget)?);
         self.searches[atom] = Some((start, direction, Rc::clone(&spots)));
         Ok(spots)
     }

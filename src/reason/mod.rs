@@ -116,7 +116,12 @@ impl Engine {
         })
     }
 
-    fn with_singles(kb: &KnowledgeBase, settings: &Settings, singles: Vec<Value>, budget: &Budget) -> Result<Self, Stop> {
+    fn with_singles(
+        kb: &KnowledgeBase,
+        settings: &Settings,
+        singles: Vec<Value>,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
         let mut compiler = Compiler::new(kb);
         compiler.statements(&singles)?;
         budget.check()?;
@@ -138,12 +143,19 @@ impl Engine {
         Ok((product, query))
     }
 
-    fn assemble(compiler: Compiler<'_>, settings: &Settings, mut roots: Roots, game: impl FnOnce(TwoWay) -> Game) -> Self {
+    fn assemble(
+        compiler: Compiler<'_>,
+        settings: &Settings,
+        mut roots: Roots,
+        game: impl FnOnce(TwoWay) -> Game,
+    ) -> Self {
         let mut comparing = Comparing::Nothing;
         for assertion in &compiler.assertions {
             let individuals = assertion.individuals();
             individuals.iter().for_each(|&individual| roots.add(individual, &compiler, settings));
-            if matches!(assertion, Assertion::Key(_)) || individuals.iter().any(|one| matches!(one, Individual::ValueWitness(_))) {
+            if matches!(assertion, Assertion::Key(_))
+                || individuals.iter().any(|one| matches!(one, Individual::ValueWitness(_)))
+            {
                 comparing = Comparing::ValuesOfRoots;
             }
         }
@@ -166,11 +178,15 @@ impl Engine {
                 (result, None) => return Ok(result),
                 (_, Some(Doubt::Supply(cell))) => self.symbols.cells.cells.iter().find(|known| known.state == cell),
                 (_, Some(Doubt::Crowd(most))) => {
-                    return Err(Stop::Unknown(format!("a nominal may have more than its {most} unnamed neighbours, which are too many to name")));
+                    return Err(Stop::Unknown(format!(
+                        "a nominal may have more than its {most} unnamed neighbours, which are too many to name"
+                    )));
                 }
             };
             let Some(cell) = cell.filter(|cell| cell.size.is_some_and(|size| size <= MOST_SINGLES as u64)) else {
-                return Err(Stop::Unknown("unnamed values may have to coincide in a finite data range that is too large to list".into()));
+                return Err(Stop::Unknown(
+                    "unnamed values may have to coincide in a finite data range that is too large to list".into(),
+                ));
             };
             let singles = [take(&mut self.singles), cell.values.values(MOST_SINGLES)].concat();
             *self = Self::with_singles(kb, &self.settings, singles, budget)?;
@@ -194,6 +210,9 @@ impl Engine {
         let identities = &self.world.identities;
         let current = |tuple: Tuple| tuple.into_iter().map(|node| identities.representative(node)).collect::<Tuple>();
         let answers: FxHashSet<Tuple> = answers.into_iter().map(current).collect();
-        Ok(answers.iter().flat_map(|tuple| tuple.iter().map(|&node| identities.names(node)).multi_cartesian_product()).collect())
+        Ok(answers
+            .iter()
+            .flat_map(|tuple| tuple.iter().map(|&node| identities.names(node)).multi_cartesian_product())
+            .collect())
     }
 }

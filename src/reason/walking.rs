@@ -51,10 +51,12 @@ impl<'a> Walker<'a> {
     pub fn hops(&self, spot @ (node, place): Spot, direction: Direction) -> impl Iterator<Item = Hop> {
         let graph = &self.world.graph;
         let reads = self.walks.moves(place, direction).iter().flat_map(move |&(letter, next)| match letter {
-            Letter::Step(step) => Either::Left(graph.neighbours(node, step).map(move |to| (Atom::step(node, step, to), (to, next)))),
-            Letter::Test(state) => {
-                Either::Right(graph.label(node).has(state).then(|| (Atom::State(node, state), self.spot(node, next))).into_iter())
+            Letter::Step(step) => {
+                Either::Left(graph.neighbours(node, step).map(move |to| (Atom::step(node, step, to), (to, next))))
             }
+            Letter::Test(state) => Either::Right(
+                graph.label(node).has(state).then(|| (Atom::State(node, state), self.spot(node, next))).into_iter(),
+            ),
         });
         reads.chain(self.departures(spot, direction))
     }
@@ -69,7 +71,13 @@ impl<'a> Walker<'a> {
     }
 
     /// All the spots that a walk reaches by the atoms that `passes` lets through.
-    pub fn reach(&self, start: Spot, direction: Direction, passes: impl Fn(Atom) -> bool, budget: &Budget) -> Result<Spots, Exhausted> {
+    pub fn reach(
+        &self,
+        start: Spot,
+        direction: Direction,
+        passes: impl Fn(Atom) -> bool,
+        budget: &Budget,
+    ) -> Result<Spots, Exhausted> {
         let mut reached = Spots::from_iter([start]);
         let mut next = 0;
         while let Some(&spot) = reached.get_index(next) {
@@ -84,10 +92,13 @@ impl<'a> Walker<'a> {
     /// The steps of an automaton that goes from `start` to `end` in one step along an edge, and no other way.
     pub fn single_steps(&self, start: Place, end: Place) -> Option<Vec<Step>> {
         let only_steps = |place, direction, far| {
-            let step = |&(letter, to): &(Letter, Place)| if let (Letter::Step(step), true) = (letter, to == far) { Some(step) } else { None };
+            let step = |&(letter, to): &(Letter, Place)| {
+                if let (Letter::Step(step), true) = (letter, to == far) { Some(step) } else { None }
+            };
             self.walks.moves(place, direction).iter().map(step).collect::<Option<Vec<_>>>()
         };
-        let is_plain = self.walks.moves(end, Direction::Forward).is_empty() && only_steps(end, Direction::Backward, start).is_some();
+        let is_plain = self.walks.moves(end, Direction::Forward).is_empty()
+            && only_steps(end, Direction::Backward, start).is_some();
         only_steps(start, Direction::Forward, end).filter(|_| is_plain)
     }
 }

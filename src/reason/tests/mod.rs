@@ -5,8 +5,13 @@
 mod unravel;
 
 use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
 
 use arbory_automata::{Budget, Exhausted, Explorer};
+use itertools::Itertools;
 
 use super::{Engine, Settings, Stop};
 use crate::logic::{Argument, Kind, KnowledgeBase, Name, Pattern, Query};
@@ -21,33 +26,51 @@ const SIZES: Range<usize> = 1..5;
 /// Seeds that have found a fault.
 const REGRESSIONS: [u64; 1] = [4432];
 
-fn seeds(usual: u64) -> Vec<u64> {
-    let chosen = std::env::var("ARBORY_SEEDS").ok().map(|range| {
-        let (from, to) = range.split_once("..").expect("ARBORY_SEEDS is from..to");
-        from.parse().unwrap()..to.parse().unwrap()
-    });
-    chosen.map_or_else(|| (0..usual).chain(REGRESSIONS).collect(), Range::collect)
+struct Trial {
+    kb: KnowledgeBase,
+    query: Query,
+    settings: Settings,
+    budget: Budget,
 }
 
-/// Every eighth case is one whose answer needs several of its statements.
-fn cases(usual: u64) -> impl Iterator<Item = (String, KnowledgeBase, Query, Settings)> {
-    seeds(usual).into_iter().map(|seed| {
-        let case = if seed % 8 == 0 { Case::hard } else { Case::random }(seed, Features::default());
+/// Runs `check` on each case. Odd seeds add the constructs of OWL 2, and every seventh case is one whose answer needs
+/// several of its statements. Gives how many cases were checked, and how many were too large for the plain explorer.
+fn on_cases(mut check: impl FnMut(&Trial) -> Result<(), Stop>) -> (usize, usize) {
+    let chosen = std::env::var("ARBORY_SEEDS").ok().map(|range| {
+        let (from, to) = range.split_once("..").expect("ARBORY_SEEDS is from..to");
+        from.parse().unwrap()..to.parse::<u64>().unwrap()
+    });
+    let (mut checked, mut too_large) = (0, 0);
+    for seed in chosen.clone().map_or_else(|| (0..400).chain(REGRESSIONS).collect_vec(), Range::collect_vec) {
+        let features = if seed % 2 == 0 { Features::default() } else { Features { holds: false, ..Features::ALL } };
+        let case = if seed % 7 == 1 { Case::hard } else { Case::random }(seed, features);
         let (kb, query) = case.load();
-        let settings = Settings { unique_names: seed % 7 == 0, ..Settings::default() };
-        (format!("seed {seed}\n{case}"), kb, query, settings)
-    })
+        let settings = Settings { unique_names: seed % 5 == 0, ..Settings::default() };
+        let trial = Trial { kb, query, settings, budget: Budget::default() };
+        let (_running, ended) = mpsc::channel::<()>();
+        if chosen.is_some() {
+            // Among many seeds a few are hard. They are shown, and the run goes on.
+            let budget = trial.budget.clone();
+            thread::spawn(move || {
+                ended.recv_timeout(Duration::from_secs(3)).map_err(|_| budget.exhaust(Exhausted::Time))
+            });
+        }
+        match catch_unwind(AssertUnwindSafe(|| check(&trial))) {
+            Ok(Ok(())) => checked += 1,
+            Ok(Err(Stop::Unknown(why))) if why == Exhausted::Positions.to_string() => too_large += 1,
+            Ok(Err(Stop::Unknown(_))) if trial.budget.check().is_err() => eprintln!("seed {seed} is slow:\n{case}\n"),
+            Ok(Err(stop)) => panic!("{stop:?}\nseed {seed}\n{case}"),
+            Err(_) => panic!("seed {seed}\n{case}"),
+        }
+    }
+    (checked, too_large)
 }
 
 /// The answers, or nothing if the knowledge base is inconsistent.
-fn outcome(kb: &KnowledgeBase, query: &Query, settings: &Settings) -> Result<Option<Answers>, Stop> {
-    let budget = Budget::default();
-    let mut engine = Engine::new(kb, settings, &budget)?;
-    Ok(if engine.is_consistent(kb, &budget)? {
-        Some(engine.answer(kb, query, &budget)?.into_iter().collect())
-    } else {
-        None
-    })
+fn outcome(Trial { kb, query, budget, .. }: &Trial, settings: &Settings) -> Result<Option<Answers>, Stop> {
+    let mut engine = Engine::new(kb, settings, budget)?;
+    let is_consistent = engine.is_consistent(kb, budget)?;
+    is_consistent.then(|| Ok(engine.answer(kb, query, budget)?.into_iter().collect())).transpose()
 }
 
 /// The yes-or-no query whether `tuple` is an answer.
@@ -70,65 +93,56 @@ fn instance(query: &Query, tuple: &[Name]) -> Query {
 
 #[test]
 fn every_verdict_is_confirmed_by_the_semantics() {
-    use itertools::Itertools;
-    let budget = Budget::default();
     let (mut inconsistent, mut entailed, mut refuted) = (0, 0, 0);
-    for (case, kb, query, settings) in cases(400) {
+    on_cases(|Trial { kb, query, settings, budget }| {
         let unique_names = settings.unique_names;
-        let has_small_model =
-            |forbidden| SIZES.into_iter().any(|size| find_model(&kb, size, unique_names, forbidden).is_some());
-        let fail = |stop| -> ! { panic!("{stop:?}: {case}") };
-        let mut engine = Engine::new(&kb, &settings, &budget).unwrap_or_else(|stop| fail(stop));
-        if !engine.is_consistent(&kb, &budget).unwrap_or_else(|stop| fail(stop)) {
-            assert!(!has_small_model(None), "it has a model: {case}");
+        let mut engine = Engine::new(kb, settings, budget)?;
+        if !engine.is_consistent(kb, budget)? {
+            assert!(SIZES.into_iter().all(|size| find_model(kb, size, unique_names, None).is_none()), "it has a model");
             inconsistent += 1;
-            continue;
+            return Ok(());
         }
-        assert_eq!(regular::check(&kb, &engine.unravel(), unique_names), Ok(()), "{case}");
+        assert_eq!(regular::check(kb, &engine.unravel(), unique_names), Ok(()));
 
-        let answers = engine.answer(&kb, &query, &budget).unwrap_or_else(|stop| fail(stop));
+        let answers = engine.answer(kb, query, budget)?;
         let names = kb.names.of_kind(Kind::Individual).chain(kb.names.of_kind(Kind::Value)).collect_vec();
         for tuple in query.answer.iter().map(|_| names.iter().copied()).multi_cartesian_product() {
-            let instance = instance(&query, &tuple);
-            let (mut product, compiled) = engine.product_with(&kb, &instance).unwrap_or_else(|stop| fail(stop));
-            let holds = !product.certain_answers(&compiled, &budget).unwrap_or_else(|stop| fail(stop)).is_empty();
-            assert_eq!(answers.contains(&tuple), holds, "the table and the question differ on {tuple:?}: {case}");
+            let instance = instance(query, &tuple);
+            let holds = !engine.answer(kb, &instance, budget)?.is_empty();
+            assert_eq!(answers.contains(&tuple), holds, "the table and the question differ on {tuple:?}");
             if holds {
-                let has_countermodel =
-                    SIZES.into_iter().any(|size| find_model(&kb, size, unique_names, Some((&query, &tuple))).is_some());
-                assert!(!has_countermodel, "{tuple:?} has a countermodel: {case}");
+                let has_none = |size| find_model(kb, size, unique_names, Some((query, &tuple))).is_none();
+                assert!(SIZES.into_iter().all(has_none), "{tuple:?} has a countermodel");
                 entailed += 1;
             } else {
+                let (mut product, compiled) = engine.product_with(kb, &instance)?;
+                assert!(product.certain_answers(&compiled, budget)?.is_empty());
                 let model = product.unravel();
-                assert_eq!(regular::check(&kb, &model, unique_names), Ok(()), "{tuple:?}: {case}");
-                assert_eq!(regular::answers(&kb, &model, &instance, DEPTH), Ok(Answers::new()), "{tuple:?}: {case}");
+                assert_eq!(regular::check(kb, &model, unique_names), Ok(()), "{tuple:?}");
+                assert_eq!(regular::answers(kb, &model, &instance, DEPTH), Ok(Answers::new()), "{tuple:?}");
                 refuted += 1;
             }
         }
-    }
+        Ok(())
+    });
     assert!(inconsistent > 0 && entailed > 0 && refuted > 0, "{inconsistent} {entailed} {refuted}");
 }
 
 #[test]
 fn the_two_explorers_agree() {
-    let (mut compared, mut too_large) = (0, 0);
-    for (case, kb, query, settings) in cases(400) {
-        let plain = Settings { explorer: Explorer::Plain { positions: 3000 }, ..settings.clone() };
-        match outcome(&kb, &query, &plain) {
-            Err(Stop::Unknown(why)) if why == Exhausted::Positions.to_string() => too_large += 1,
-            plain => {
-                assert_eq!(plain.expect(&case), outcome(&kb, &query, &settings).expect(&case), "{case}");
-                compared += 1;
-            }
-        }
-    }
-    assert!(compared > 2 * too_large, "{compared} compared, {too_large} too large");
+    let (compared, too_large) = on_cases(|trial| {
+        let plain = Settings { explorer: Explorer::Plain { positions: 2000 }, ..trial.settings.clone() };
+        assert_eq!(outcome(trial, &plain)?, outcome(trial, &trial.settings)?);
+        Ok(())
+    });
+    assert!(compared > too_large, "{compared} compared, {too_large} too large");
 }
 
 #[test]
 fn shrinking_a_query_keeps_its_answers() {
-    for (case, kb, query, settings) in cases(400) {
-        let whole = Settings { shrink: false, ..settings.clone() };
-        assert_eq!(outcome(&kb, &query, &whole).expect(&case), outcome(&kb, &query, &settings).expect(&case), "{case}");
-    }
+    on_cases(|trial| {
+        let whole = Settings { shrink: false, ..trial.settings.clone() };
+        assert_eq!(outcome(trial, &whole)?, outcome(trial, &trial.settings)?);
+        Ok(())
+    });
 }

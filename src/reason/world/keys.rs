@@ -21,8 +21,12 @@ impl World {
                     budget.check()?;
                     let other = *bearers.entry(values.clone()).or_insert(node);
                     if !self.holds(Atom::same(node, other)) {
-                        let has = |member| steps.iter().zip(&values).map(move |(&step, &value)| Atom::step(member, step, value));
-                        let body = [node, other].into_iter().flat_map(|member| has(member).chain([Atom::State(member, *class)]));
+                        let has = |member| {
+                            steps.iter().zip(&values).map(move |(&step, &value)| Atom::step(member, step, value))
+                        };
+                        let body = [node, other]
+                            .into_iter()
+                            .flat_map(|member| has(member).chain([Atom::State(member, *class)]));
                         self.implied.push_back(Clause { body: body.collect(), heads: vec![Atom::same(node, other)] });
                     }
                 }

@@ -118,7 +118,11 @@ impl World {
         };
         world.import_lemmas();
         if let Some(identity) = world.game.product().two_way().anchors().identity() {
-            world.nodes().collect::<Vec<_>>().into_iter().for_each(|node| world.assert(Atom::step(node, identity, node)));
+            world
+                .nodes()
+                .collect::<Vec<_>>()
+                .into_iter()
+                .for_each(|node| world.assert(Atom::step(node, identity, node)));
         }
         world
     }
@@ -134,7 +138,12 @@ impl World {
         let (graph, identities, ties) = (take(&mut self.graph), take(&mut self.identities), take(&mut self.ties));
         let game = std::mem::replace(&mut self.game, Game::new(Default::default(), Default::default()));
         let Self { thing, comparing, doubt, revision, .. } = *self;
-        *self = Self { comparing, doubt, revision: revision + 1, ..Self::new(Roots { graph, identities, ties }, game, thing) };
+        *self = Self {
+            comparing,
+            doubt,
+            revision: revision + 1,
+            ..Self::new(Roots { graph, identities, ties }, game, thing)
+        };
     }
 
     /// The nodes that stand for themselves.
@@ -306,7 +315,8 @@ impl World {
             && self.graph.edges[edge].has(identity)
             && !self.holds(Atom::same(from, to))
         {
-            self.implied.push_back(Clause { body: vec![Atom::step(from, identity, to)], heads: vec![Atom::same(from, to)] });
+            self.implied
+                .push_back(Clause { body: vec![Atom::step(from, identity, to)], heads: vec![Atom::same(from, to)] });
         }
         let moves = self.moves.entry((self.graph.label_id(from), edge)).or_insert_with(|| {
             self.game.product().two_way().moves_across(self.graph.label(from), self.graph.edges[edge].members()).into()

@@ -21,7 +21,9 @@ impl World {
         let census = Census::new(self, budget)?;
         let strategy = self.game.strategy();
         let cell_of = |win| strategy[win].node.label.members().find(|state| capacities.contains_key(state));
-        let is_fresh = |win| !matches!(self.game.product().two_way().anchors().proxy(&strategy[win].node), Some(Scarcity::Root(_)));
+        let is_fresh = |win| {
+            !matches!(self.game.product().two_way().anchors().proxy(&strategy[win].node), Some(Scarcity::Root(_)))
+        };
         // The values that must all differ, and the most that one more node may need beside them.
         let (mut shared, mut local) = (FxHashMap::<State, u64>::default(), FxHashMap::<State, u64>::default());
         for (win, copies, is_root) in census.iter() {
@@ -32,13 +34,17 @@ impl World {
             for &(child, count) in strategy[win].children.iter().filter(|&&(child, _)| is_fresh(child)) {
                 cell_of(child).into_iter().for_each(|cell| *own.entry(cell).or_default() += count);
             }
-            let is_compared = self.comparing == Comparing::AllValues || is_root && self.comparing == Comparing::ValuesOfRoots;
+            let is_compared =
+                self.comparing == Comparing::AllValues || is_root && self.comparing == Comparing::ValuesOfRoots;
             for (cell, count) in own {
                 let total = if is_compared { shared.entry(cell) } else { local.entry(cell) }.or_default();
-                *total = if is_compared { total.saturating_add(count.saturating_mul(copies)) } else { count.max(*total) };
+                *total =
+                    if is_compared { total.saturating_add(count.saturating_mul(copies)) } else { count.max(*total) };
             }
         }
-        let needed = |cell| [&shared, &local].map(|all| all.get(cell).copied().unwrap_or(0)).into_iter().fold(0, u64::saturating_add);
+        let needed = |cell| {
+            [&shared, &local].map(|all| all.get(cell).copied().unwrap_or(0)).into_iter().fold(0, u64::saturating_add)
+        };
         if let Some((&cell, _)) = capacities.iter().filter(|&(cell, &capacity)| needed(cell) > capacity).min() {
             self.doubt = Some(Doubt::Supply(cell));
         }

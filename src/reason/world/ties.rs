@@ -86,8 +86,12 @@ impl World {
             }
         }
         for (index, &Broadcast { from, cause, effect }) in self.ties.broadcasts.iter().enumerate() {
-            if self.identities.representative(from) == node && self.graph.label(node).has(cause) && self.broadcast.insert(index) {
-                let to = |other| Clause { body: vec![Atom::State(node, cause)], heads: vec![Atom::State(other, effect)] };
+            if self.identities.representative(from) == node
+                && self.graph.label(node).has(cause)
+                && self.broadcast.insert(index)
+            {
+                let to =
+                    |other| Clause { body: vec![Atom::State(node, cause)], heads: vec![Atom::State(other, effect)] };
                 self.implied.extend(self.graph.nodes().map(to));
             }
         }
@@ -102,21 +106,25 @@ impl World {
     /// amended, all guesses are taken back, and the world must be saturated again.
     pub fn amend(&mut self, budget: &Budget) -> Result<bool, Exhausted> {
         self.find_proxies();
-        let suspects = self.proxies.iter().flat_map(|&(parent, proxy)| self.breaches(parent, proxy).map(move |b| (b, parent)));
+        let suspects =
+            self.proxies.iter().flat_map(|&(parent, proxy)| self.breaches(parent, proxy).map(move |b| (b, parent)));
         let suspects = suspects.collect_vec();
         if suspects.is_empty() {
             return Ok(false);
         }
         let census = Census::new(self, budget)?;
         let mut breaches = IndexSet::new();
-        for (breach, parents) in suspects.into_iter().fold(IndexMap::<_, Vec<Win>>::new(), |mut all, (breach, parent)| {
-            all.entry(breach).or_default().push(parent);
-            all
-        }) {
+        for (breach, parents) in
+            suspects.into_iter().fold(IndexMap::<_, Vec<Win>>::new(), |mut all, (breach, parent)| {
+                all.entry(breach).or_default().push(parent);
+                all
+            })
+        {
             let unnamed = parents.into_iter().map(|parent| census.copies(parent)).fold(0, u64::saturating_add);
             match breach {
                 _ if unnamed == 0 => {}
-                Breach::Crowded { nominal, step, most, .. } if unnamed.saturating_add(self.degree(nominal, step, budget)?) <= most => {}
+                Breach::Crowded { nominal, step, most, .. }
+                    if unnamed.saturating_add(self.degree(nominal, step, budget)?) <= most => {}
                 Breach::Crowded { most, .. } if most > MOST_NEW_NOMINALS => self.doubt = Some(Doubt::Crowd(most)),
                 _ => drop(breaches.insert(breach)),
             }
@@ -142,7 +150,9 @@ impl World {
     fn breaches(&self, parent: Win, proxy: Win) -> impl Iterator<Item = Breach> {
         let (strategy, two_way) = (self.game.strategy(), self.game.product().two_way());
         let (parent, proxy @ Candidate { edge, .. }) = (&strategy[parent].node, &strategy[proxy].node);
-        let Some(Scarcity::Root(nominal)) = two_way.anchors().proxy(proxy) else { unreachable!("only proxies are listed") };
+        let Some(Scarcity::Root(nominal)) = two_way.anchors().proxy(proxy) else {
+            unreachable!("only proxies are listed")
+        };
         let real = self.graph.label(self.root_of(nominal));
         let moves = two_way.moves_across(real, edge.members().map(Step::inverse)).into_iter();
         let ignored = moves.filter(|sent| match sent.effect {
@@ -151,7 +161,9 @@ impl World {
         });
         let bounds = real.members().flat_map(move |by| {
             two_way.grades(by).iter().filter_map(move |&grade| match grade {
-                Grade::AtMost(most, step) if edge.has(step.inverse()) => Some(Breach::Crowded { nominal, by, step, most }),
+                Grade::AtMost(most, step) if edge.has(step.inverse()) => {
+                    Some(Breach::Crowded { nominal, by, step, most })
+                }
                 _ => None,
             })
         });
