@@ -8,22 +8,21 @@ use std::borrow::Cow;
 use std::collections::VecDeque;
 
 use arbory_automata::matching::Matcher;
-use arbory_automata::{Budget, Exhausted, Product, Set, State};
+use arbory_automata::{Budget, Exhausted, Set, State};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::atom::Atom;
-use super::facts::Roots;
 use super::graph::Node;
-use super::ground::{Core, Grounding};
+use super::ground::Grounding;
 use super::taxonomy::{Class, Hierarchy};
 use super::world::World;
 use super::{Engine, Settings, Stop};
-use crate::compile::{Compiler, Individual};
+use crate::compile::Individual;
 use crate::logic::{Axiom, Kind, KnowledgeBase, Name, Part, RoleNode, Term};
 
-/// The denials of axioms number their witnesses from 1.
-const PROBE: Individual = Individual::Witness(0);
+/// It is no other witness, since those are numbered upwards.
+const PROBE: Individual = Individual::Witness(u32::MAX);
 /// How many memberships are denied at once. Each that is certain costs the SAT solver a pass over all of them.
 const BATCH: usize = 1024;
 /// After this many searches the SAT solver starts afresh, since each search pays for the atoms of all before it.
@@ -39,18 +38,27 @@ pub fn classify(
     let named = |kind| kb.names.of_kind(kind).filter(|&name| matches!(kb.names.term(name), Term::Iri(_)));
     let classes = named(Kind::Class).collect_vec();
     let relevant = what_bears_on_subsumption(kb);
-    let mut prober = Prober::new(&relevant, &classes, settings, budget)?;
-    let subsumers = prober.subsumers()?;
+    let subsumers = probing(&relevant, &classes, settings, budget, Prober::subsumers)?;
     let mut hierarchy = Hierarchy::new(&classes, &subsumers);
     if with_individuals {
-        if matches!(relevant, Cow::Owned(_)) {
-            prober = Prober::new(kb, &classes, settings, budget)?;
-        }
         let individuals = named(Kind::Individual).collect_vec();
-        let types = prober.types(&individuals, &subsumers)?;
+        let types = probing(kb, &classes, settings, budget, |prober| prober.types(&individuals, &subsumers))?;
         hierarchy.place(individuals.into_iter().zip(types), &subsumers);
     }
     Ok(hierarchy)
+}
+
+fn probing<'a, T>(
+    kb: &KnowledgeBase,
+    classes: &[Name],
+    settings: &Settings,
+    budget: &'a Budget,
+    job: impl Fn(&mut Prober<'a>) -> Result<T, Exhausted>,
+) -> Result<T, Stop> {
+    Engine::new(kb, settings, budget)?.beyond_doubt(kb, budget, |engine| {
+        let mut prober = Prober::new(engine.with_probe(kb, classes), budget)?;
+        Ok((job(&mut prober)?, prober.engine.world.doubt))
+    })
 }
 
 /// The assertions can be left out where any model of the axioms may be set beside a model of the whole.
@@ -84,9 +92,8 @@ struct Sides {
 
 impl Engine {
     /// Adds the probe, and gives the sides of `owl:Thing` and then of each class.
-    fn with_probe(self, kb: &KnowledgeBase, classes: &[Name]) -> (Self, Vec<Sides>) {
-        let Self { settings, symbols, world, disjunctions } = self;
-        let mut compiler = Compiler::resume(kb, world.game.product().two_way().clone(), symbols);
+    fn with_probe(&mut self, kb: &KnowledgeBase, classes: &[Name]) -> (Self, Vec<Sides>) {
+        let mut compiler = self.resume(kb);
         let states = [compiler.symbols.thing].into_iter().chain(classes.iter().map(|&name| compiler.class(name)));
         let sides = states.collect_vec().into_iter().map(|inside| {
             let outside = compiler.automaton.add_state();
@@ -94,20 +101,7 @@ impl Engine {
             Sides { inside, outside }
         });
         let sides = sides.collect();
-        let game = world.game.refined(Product::new(compiler.automaton, Matcher::default()));
-        let mut roots = Roots { graph: world.graph, identities: world.identities };
-        roots.add(PROBE, kb, &compiler.symbols, &settings);
-        (Self::assemble(kb, &settings, compiler.symbols, roots, game, disjunctions), sides)
-    }
-
-    /// Leaves the world a model in which the assumed atoms are true, if there is one.
-    fn search(
-        &mut self,
-        grounding: &mut Grounding,
-        assumed: &[Atom],
-        budget: &Budget,
-    ) -> Result<Result<(), Core>, Exhausted> {
-        grounding.find_model(&mut self.world, assumed, budget)
+        (self.extended(compiler, [PROBE], Matcher::default()), sides)
     }
 }
 
@@ -133,8 +127,7 @@ struct Prober<'a> {
 }
 
 impl<'a> Prober<'a> {
-    fn new(kb: &KnowledgeBase, classes: &[Name], settings: &Settings, budget: &'a Budget) -> Result<Self, Stop> {
-        let (engine, sides) = Engine::new(kb, settings, budget)?.with_probe(kb, classes);
+    fn new((engine, sides): (Engine, Vec<Sides>), budget: &'a Budget) -> Result<Self, Stop> {
         let classes = sides.iter().map(|sides| sides.inside).zip(Class::all()).collect();
         let mut prober = Self { engine, grounding: Grounding::default(), searches_left: 0, sides, classes, budget };
         prober.restart()?;
@@ -144,7 +137,7 @@ impl<'a> Prober<'a> {
     /// Leaves the world a model. The more that took to learn, the longer the solver is kept.
     fn restart(&mut self) -> Result<(), Exhausted> {
         self.grounding = self.engine.saturate(self.budget)?.ok_or(Exhausted::Unconfirmed)?;
-        self.engine.search(&mut self.grounding, &[], self.budget)?.map_err(|_| Exhausted::Unconfirmed)?;
+        self.grounding.find_model(&mut self.engine.world, &[], self.budget)?.map_err(|_| Exhausted::Unconfirmed)?;
         self.searches_left = SEARCHES_A_SOLVER + self.grounding.clause_count();
         Ok(())
     }
@@ -162,7 +155,7 @@ impl<'a> Prober<'a> {
         self.searches_left -= 1;
         let denials = denied.iter().map(|&membership| self.outside(membership)).collect_vec();
         let assumed = given.map(|given| self.inside(given)).into_iter().chain(denials.clone()).collect_vec();
-        Ok(match self.engine.search(&mut self.grounding, &assumed, self.budget)? {
+        Ok(match self.grounding.find_model(&mut self.engine.world, &assumed, self.budget)? {
             Ok(()) => Ok(()),
             Err(core) if core.is_empty() => return Err(Exhausted::Unconfirmed),
             Err(core) => Err(denials.iter().positions(|denial| core.contains(denial)).collect()),
@@ -319,9 +312,10 @@ mod tests {
     #[test]
     fn the_hierarchy_agrees_with_a_test_of_every_pair() {
         let (budget, settings, mut proper) = (&Budget::default(), &Settings::default(), 0);
-        let is_consistent = |kb: &_| Engine::new(kb, settings, budget).unwrap().is_consistent(budget).unwrap();
+        let is_consistent = |kb: &_| Engine::new(kb, settings, budget).unwrap().is_consistent(kb, budget).unwrap();
         for seed in 0..400 {
-            let case = if seed % 8 == 0 { Case::hard } else { Case::random }(seed, Features::default());
+            let features = if seed % 3 == 0 { Features { holds: false, ..Features::ALL } } else { Features::default() };
+            let case = if seed % 8 == 0 { Case::hard } else { Case::random }(seed, features);
             let (mut kb, _) = case.load();
             if kb.statements.is_empty() || !is_consistent(&kb) {
                 continue;

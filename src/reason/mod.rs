@@ -23,6 +23,7 @@ mod world;
 
 use std::mem::take;
 
+use arbory_automata::matching::Matcher;
 use arbory_automata::{Budget, Exhausted, Explorer, Game, Product, TwoWay};
 pub use blame::blame;
 use itertools::Itertools;
@@ -132,15 +133,32 @@ impl Engine {
 
     /// An engine for the product of the knowledge base with the complement of a query.
     fn product_with(&mut self, kb: &KnowledgeBase, query: &Query) -> Result<(Self, CompiledQuery), Stop> {
-        let mut compiler = Compiler::resume(kb, self.world.game.product().two_way().clone(), self.symbols.clone());
+        let mut compiler = self.resume(kb);
         let (matcher, query) = compiler.query(query, self.settings.shrink)?;
+        let mut product =
+            self.extended(compiler, query.constants.iter().map(|&(_, name)| Individual::Named(name)), matcher);
+        product.world.comparing = product.world.comparing.max(query.comparing);
+        Ok((product, query))
+    }
+
+    fn resume<'a>(&self, kb: &'a KnowledgeBase) -> Compiler<'a> {
+        Compiler::resume(kb, self.world.game.product().two_way().clone(), self.symbols.clone())
+    }
+
+    /// An engine that starts from all that this one knows, with what a resumed compiler has added and more roots.
+    fn extended(
+        &mut self,
+        mut compiler: Compiler<'_>,
+        more: impl IntoIterator<Item = Individual>,
+        matcher: Matcher,
+    ) -> Self {
         compiler.assertions.extend(self.disjunctions.iter().cloned());
         let mut roots = self.world.roots();
-        query.constants.iter().for_each(|&(_, name)| roots.add(Individual::Named(name), &compiler, &self.settings));
+        more.into_iter().for_each(|individual| roots.add(individual, &compiler, &self.settings));
         let game = |automaton| self.world.game.refined(Product::new(automaton, matcher));
-        let mut product = Self::assemble(compiler, &self.settings, roots, game);
-        product.world.comparing = self.world.comparing.max(query.comparing);
-        Ok((product, query))
+        let mut extended = Self::assemble(compiler, &self.settings, roots, game);
+        extended.world.comparing = self.world.comparing;
+        extended
     }
 
     fn assemble(
