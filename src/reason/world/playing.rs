@@ -80,7 +80,12 @@ impl World {
         let (mut witnesses, mut merges) = (Vec::new(), Vec::new());
         for (step, count) in lemma.crowded.members() {
             let crowd = match self.game.product().two_way().anchors().scarcity(step) {
-                Some(Scarcity::Root(nominal)) => vec![self.root_of(nominal)],
+                Some(Scarcity::Root(nominal)) => {
+                    // The tally counted partners once.
+                    let root = self.root_of(nominal);
+                    body.push(Atom::same(root, self.leader(root)));
+                    vec![self.leader(root)]
+                }
                 Some(Scarcity::Identity) => vec![node],
                 _ => {
                     let crowd = self.graph.neighbours(node, step).filter(|&neighbour| self.is_leader(neighbour));
