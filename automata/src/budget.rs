@@ -14,6 +14,8 @@ pub enum Exhausted {
     Positions = 3,
     /// A strategy failed its check. That is a bug, and no verdict is better than a wrong one.
     Unconfirmed = 4,
+    /// A solver that the caller supplied gave no verdict.
+    Undecided = 5,
 }
 
 impl fmt::Display for Exhausted {
@@ -23,6 +25,7 @@ impl fmt::Display for Exhausted {
             Self::Memory => "the memory limit was reached",
             Self::Positions => "the game is too large to lay out in full",
             Self::Unconfirmed => "a strategy failed its check, which is a bug",
+            Self::Undecided => "the concrete domain gave no valid answer",
         })
     }
 }
@@ -45,6 +48,7 @@ impl Budget {
             1 => Err(Exhausted::Time),
             2 => Err(Exhausted::Memory),
             3 => Err(Exhausted::Positions),
+            5 => Err(Exhausted::Undecided),
             _ => Err(Exhausted::Unconfirmed),
         }
     }

@@ -40,6 +40,7 @@ impl Compiler<'_> {
     pub(super) fn counterexample(&mut self, axiom: &Axiom) -> Result<Assertion, Fault> {
         let (concept_inclusions, role_inclusions) = match *axiom {
             Axiom::HasKey(class, ref roles) => return self.key_breach(class, roles),
+            Axiom::Key(class, ref paths) => return self.feature_key_breach(class, paths),
             Axiom::DatatypeDefinition(name, range) => {
                 let breach = self.definition_breach(name, range)?;
                 return Ok(Assertion::State(Individual::ValueWitness(self.witness()), self.require(breach)?));

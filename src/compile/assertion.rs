@@ -4,7 +4,7 @@ use arbory_automata::{State, Step};
 use itertools::Itertools;
 
 use super::normal::Shape;
-use super::{Compiler, Fault, Polarity};
+use super::{Compiler, Fault, Polarity, Rule};
 use crate::logic::{Axiom, Name, Role};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -42,6 +42,7 @@ pub enum Assertion {
     /// If the hub has the state, every root has.
     Broadcast(State),
     Key(Key),
+    Rule(Box<Rule>),
     Distinct(Vec<Individual>),
     All(Vec<Assertion>),
     Any(Vec<Assertion>),

@@ -25,7 +25,7 @@ impl Compiler<'_> {
     /// A state that makes `formula` true.
     pub(super) fn require(&mut self, formula: Formula) -> Result<State, Fault> {
         match self.shape(formula) {
-            Shape::Is(state) => return Ok(state),
+            Shape::Is(state) | Shape::Claim(state, _) => return Ok(state),
             _ if formula == TOP => return Ok(State::ALWAYS),
             _ => {}
         }

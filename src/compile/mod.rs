@@ -9,6 +9,7 @@ mod anchor;
 mod assertion;
 mod axiom;
 mod concept;
+mod concrete;
 mod eventuality;
 mod hierarchy;
 mod normal;
@@ -21,9 +22,10 @@ use std::rc::Rc;
 
 use arbory_automata::{State, Step, TwoWay};
 pub use assertion::{Assertion, Individual, Key};
+pub use concrete::{Argument, Rule};
 pub use query::{Comparing, CompiledQuery};
 use rustc_hash::{FxHashMap, FxHashSet};
-pub use values::{Cells, value_of};
+pub use values::{Cell, Cells, value_of};
 
 use self::hierarchy::Hierarchy;
 use self::normal::{Formula, Formulas, Way};

@@ -42,6 +42,8 @@ pub(super) const BOTTOM: Formula = Formula(1);
 pub(super) enum Shape {
     Is(State),
     IsNot(State),
+    /// A state that is checked outside the automaton, and so is never detected. The second is its negation.
+    Claim(State, State),
     /// No part is an `And`. Of nothing, it is [`TOP`].
     And(Vec<Formula>),
     /// No part is an `Or`. Of nothing, it is [`BOTTOM`].
@@ -114,6 +116,7 @@ impl Formulas {
         let shape = match self.shape(formula).clone() {
             Shape::Is(state) => Shape::IsNot(state),
             Shape::IsNot(state) => Shape::Is(state),
+            Shape::Claim(yes, no) => Shape::Claim(no, yes),
             Shape::And(parts) => Shape::Or(parts.into_iter().map(|part| self.not(part)).collect()),
             Shape::Or(parts) => Shape::And(parts.into_iter().map(|part| self.not(part)).collect()),
             Shape::Some(way, filler) => Shape::Only(way, self.not(filler)),
@@ -133,7 +136,7 @@ impl Formulas {
         }
         let shape = match self.shape(formula).clone() {
             Shape::Is(state) => Shape::Is(state),
-            Shape::IsNot(_) | Shape::Only(..) | Shape::AtMost(..) => return TOP,
+            Shape::IsNot(_) | Shape::Claim(..) | Shape::Only(..) | Shape::AtMost(..) => return TOP,
             Shape::And(parts) => Shape::And(parts.into_iter().map(|part| self.trigger(part)).collect()),
             Shape::Or(parts) => Shape::Or(parts.into_iter().map(|part| self.trigger(part)).collect()),
             Shape::Some(way, filler) | Shape::AtLeast(_, way, filler) => Shape::Some(way, self.trigger(filler)),
@@ -198,7 +201,7 @@ impl Compiler<'_> {
                 self.expect_simple(role, "stand before `Self`")?;
                 Shape::Is(self.self_state(self.among_objects(role)?)?)
             }
-            ConceptNode::Holds(_) => return Fault::unsupported("`holds` is"),
+            ConceptNode::Holds(ref comparison) => self.comparison(comparison)?,
         })
     }
 }

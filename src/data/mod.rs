@@ -1,7 +1,7 @@
 //! Data values and sets of them, after "OWL 2 Structural Specification", section 4, and XML Schema 1.1, part 2.
 //!
 //! [`value`] reads a literal, a [`ValueSet`] is a data range, and a [`Partition`] reduces the data ranges of a
-//! knowledge base to finitely many disjoint cells. A [`ConcreteDomain`] solves constraints between values.
+//! knowledge base to finitely many disjoint cells. A [`Theory`] solves constraints between values.
 //! Nothing here knows of individuals.
 
 mod automaton;
@@ -26,7 +26,7 @@ mod value;
 mod words;
 mod xml;
 
-pub use concrete::{Comparisons, ConcreteDomain, Conjunction, Constraint, Core, Relation, Sign};
+pub use concrete::{Conjunction, Constraint, Domain, Relation, Sign, Theory};
 pub use datatype::is_known;
 pub use lexical::value;
 pub use partition::Partition;

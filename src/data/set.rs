@@ -80,6 +80,11 @@ impl ValueSet {
     }
 
     #[must_use]
+    pub fn without(&self, values: impl IntoIterator<Item = Value>) -> Self {
+        self.intersection(&Self::of_values(values).complement())
+    }
+
+    #[must_use]
     pub fn union(&self, other: &Self) -> Self {
         self.combine(other, |left, right| left || right)
     }

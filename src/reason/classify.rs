@@ -57,7 +57,7 @@ fn probing<'a, T>(
 ) -> Result<T, Stop> {
     Engine::new(kb, settings, budget)?.beyond_doubt(kb, budget, |engine| {
         let mut prober = Prober::new(engine.with_probe(kb, classes), budget)?;
-        Ok((job(&mut prober)?, prober.engine.world.doubt))
+        Ok((job(&mut prober)?, prober.engine.world.doubt.take()))
     })
 }
 

@@ -94,7 +94,7 @@ impl Roots {
 impl Assertion {
     pub(super) fn individuals(&self) -> Vec<Individual> {
         match *self {
-            Self::Key(_) => Vec::new(),
+            Self::Key(_) | Self::Rule(_) => Vec::new(),
             Self::Broadcast(_) => vec![Individual::HUB],
             Self::State(individual, _) | Self::Nominal(individual, _) => vec![individual],
             Self::Step(first, _, second) | Self::Same(first, second) => vec![first, second],
@@ -120,6 +120,7 @@ impl Assertion {
             Self::Any(_) => open.push(self),
             Self::Nominal(individual, nominal) => world.assert_nominal(node(world, individual), nominal),
             Self::Broadcast(state) => world.assert_broadcast(node(world, Individual::HUB), state),
+            Self::Rule(rule) => world.ties.concrete.rules.push(*rule),
             Self::Key(key) => world.assert_key(key),
             Self::Distinct(all) => world.assert_distinct(&all.into_iter().map(|one| node(world, one)).collect_vec()),
             _ => self.atom(world).into_iter().for_each(|atom| world.assert(atom)),

@@ -12,7 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::atom::Atom;
 use super::circling::circles;
-use super::world::World;
+use super::world::{Finding, World};
 
 /// Assumed atoms that no model has all of.
 pub type Core = Vec<Atom>;
@@ -114,14 +114,15 @@ impl Grounding {
                 conflicts = circles(world);
             }
             if conflicts.is_empty() {
-                if !world.amend(budget)? {
-                    return world.check_supply(budget).map(Ok);
+                match if world.amend(budget)? { Finding::Amended } else { world.check_values(budget)? } {
+                    Finding::Model => return Ok(Ok(())),
+                    Finding::Conflicts(found) => conflicts = found,
+                    Finding::Amended if !world.saturate(budget)? => return Ok(Err(Core::new())),
+                    Finding::Amended => {
+                        self.follow_merges(world);
+                        continue;
+                    }
                 }
-                if !world.saturate(budget)? {
-                    return Ok(Err(Core::new()));
-                }
-                self.follow_merges(world);
-                continue;
             }
             let known = self.clause_count();
             conflicts.into_iter().for_each(|conflict| self.add(world, conflict));

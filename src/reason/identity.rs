@@ -59,6 +59,11 @@ impl Identities {
         }
     }
 
+    /// The values that have a node.
+    pub fn values(&self) -> impl Iterator<Item = (&Value, Node)> {
+        self.values.iter().map(|(value, &node)| (value, self.representative(node)))
+    }
+
     pub fn find(&self, individual: Individual) -> Option<Node> {
         let node = match individual {
             Individual::Named(name) => (*self.named.get(name.index())?)?,

@@ -34,7 +34,7 @@ use self::ground::Grounding;
 use self::join::Tuple;
 use self::world::{Doubt, World};
 use crate::compile::{Assertion, Comparing, CompiledQuery, Compiler, Fault, Individual, Symbols};
-use crate::data::Value;
+use crate::data::{Domain, Value};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{KnowledgeBase, Name, Query};
 
@@ -47,11 +47,13 @@ pub struct Settings {
     pub explorer: Explorer,
     /// Whether a query is made smaller before it becomes an automaton.
     pub shrink: bool,
+    /// What `holds` means.
+    pub domain: Domain,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { unique_names: false, explorer: Explorer::Learning, shrink: true }
+        Self { unique_names: false, explorer: Explorer::Learning, shrink: true, domain: Domain::default() }
     }
 }
 
@@ -99,7 +101,7 @@ impl Engine {
         self.beyond_doubt(kb, budget, |engine| {
             let Some(mut grounding) = engine.saturate(budget)? else { return Ok((false, None)) };
             let has_model = grounding.find_model(&mut engine.world, &[], budget)?.is_ok();
-            Ok((has_model, engine.world.doubt.filter(|_| has_model)))
+            Ok((has_model, engine.world.doubt.clone().filter(|_| has_model)))
         })
     }
 
@@ -181,6 +183,7 @@ impl Engine {
         let (mut world, mut disjunctions) = (World::new(roots, game(automaton), symbols.thing), Vec::new());
         world.comparing = comparing;
         assertions.into_iter().for_each(|assertion| assertion.assert(&mut world, &mut disjunctions));
+        world.ties.concrete.interpret(&symbols, &settings.domain);
         Self { settings: settings.clone(), symbols, world, disjunctions, singles: Vec::new() }
     }
 
@@ -195,6 +198,12 @@ impl Engine {
             let cell = match job(self)? {
                 (result, None) => return Ok(result),
                 (_, Some(Doubt::Supply(cell))) => self.symbols.cells.cells.iter().find(|known| known.state == cell),
+                (_, Some(Doubt::Pinned(values))) if self.singles.len() < MOST_SINGLES => {
+                    *self = Self::with_singles(kb, &self.settings, [take(&mut self.singles), values].concat(), budget)?;
+                    continue;
+                }
+                (_, Some(Doubt::Pinned(_))) => None,
+                (_, Some(Doubt::Undecided(why))) => return Err(Stop::Unknown(why.into())),
                 (_, Some(Doubt::Crowd(most))) => {
                     return Err(Stop::Unknown(format!(
                         "a nominal may have more than its {most} unnamed neighbours, which are too many to name"

@@ -8,25 +8,18 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;
 
 use super::piece::first_values;
-use super::{ConcreteDomain, Conjunction, Constraint, Relation, search};
+use super::{Conjunction, Constraint, Theory, endless, search};
 use crate::data::{Value, ValueSet};
-use crate::logic::Comparator;
 
 /// Linear arithmetic over `owl:real` and its subsets, order on floats and times, and identity on all values.
 #[derive(Clone, Copy, Default, Debug)]
 pub struct Comparisons;
 
-impl ConcreteDomain for Comparisons {
-    type Predicate = Relation;
-
-    fn equality(&self) -> Relation {
-        Relation::binary(Comparator::Equal)
-    }
-
-    fn solve(&self, conjunction: &Conjunction<Relation>, budget: &Budget) -> Result<Option<Vec<Value>>, Exhausted> {
+impl Theory for Comparisons {
+    fn solve(&self, conjunction: &Conjunction, budget: &Budget) -> Result<Option<Vec<Value>>, Exhausted> {
         budget.check()?;
         let (Conjunction { ranges, mut constraints }, representatives) = merge(conjunction);
-        let is_absurd = |it: &Constraint<Relation>| it.is_difference() && it.arguments[0] == it.arguments[1];
+        let is_absurd = |it: &Constraint| it.is_difference() && it.arguments[0] == it.arguments[1];
         if ranges.iter().any(ValueSet::is_empty) || constraints.iter().any(is_absurd) {
             return Ok(None);
         }
@@ -50,25 +43,16 @@ impl ConcreteDomain for Comparisons {
         let value = |variable: usize| values[variable].clone().expect("a variable is in a part or is deferred");
         Ok(Some(representatives.into_iter().map(value).collect()))
     }
-}
 
-impl Constraint<Relation> {
-    fn is_sameness(&self) -> bool {
-        self.predicate.identity() == Some(self.holds)
-    }
-
-    pub(super) fn is_difference(&self) -> bool {
-        self.predicate.identity() == Some(!self.holds)
-    }
-
-    fn renamed(&self, rename: impl Fn(usize) -> usize) -> Self {
-        let arguments = self.arguments.iter().map(|&argument| rename(argument)).collect();
-        Self { predicate: self.predicate.clone(), arguments, holds: self.holds }
+    fn endless(&self, conjunction: &Conjunction, solution: &[Value], budget: &Budget) -> Result<Vec<bool>, Exhausted> {
+        let (merged, representatives) = merge(conjunction);
+        let endless = endless::endless(&merged, solution, budget)?;
+        Ok(representatives.into_iter().map(|variable| endless[variable]).collect())
     }
 }
 
 /// Lets one variable stand for all that are said to be the same, and tells for each which one that is.
-fn merge(conjunction: &Conjunction<Relation>) -> (Conjunction<Relation>, Vec<usize>) {
+fn merge(conjunction: &Conjunction) -> (Conjunction, Vec<usize>) {
     let mut classes = UnionFind::new(conjunction.ranges.len());
     let (same, others): (Vec<_>, Vec<_>) = conjunction.constraints.iter().partition(|it| it.is_sameness());
     for constraint in same {
@@ -85,7 +69,7 @@ fn merge(conjunction: &Conjunction<Relation>) -> (Conjunction<Relation>, Vec<usi
 
 /// Takes out, one after another, the variables that need only differ from fewer rivals than they have values. Each can
 /// be given a value once those taken out after it have theirs.
-fn defer(ranges: &[ValueSet], constraints: &mut Vec<Constraint<Relation>>) -> Vec<(usize, Vec<usize>)> {
+fn defer(ranges: &[ValueSet], constraints: &mut Vec<Constraint>) -> Vec<(usize, Vec<usize>)> {
     let mut rivals = vec![FxHashSet::default(); ranges.len()];
     let mut is_compared = vec![false; ranges.len()];
     for constraint in constraints.iter() {
@@ -112,7 +96,7 @@ fn defer(ranges: &[ValueSet], constraints: &mut Vec<Constraint<Relation>>) -> Ve
 }
 
 /// Groups of constraints that share no variable but constants.
-fn parts(ranges: &[ValueSet], constraints: Vec<Constraint<Relation>>) -> Vec<Vec<Constraint<Relation>>> {
+fn parts(ranges: &[ValueSet], constraints: Vec<Constraint>) -> Vec<Vec<Constraint>> {
     let mut groups = UnionFind::new(constraints.len());
     let mut first_use = vec![None; ranges.len()];
     for (index, constraint) in constraints.iter().enumerate() {

@@ -1,6 +1,7 @@
 //! Concrete domains, after Lutz, Areces, Horrocks and Sattler, "Keys, Nominals, and Concrete Domains".
 
 mod comparisons;
+mod endless;
 mod linear;
 mod piece;
 mod relation;
@@ -8,27 +9,76 @@ mod search;
 #[cfg(test)]
 mod tests;
 
+use std::fmt;
+use std::ops::Deref;
+use std::sync::Arc;
+
 use arbory_automata::{Budget, Exhausted};
 use itertools::Itertools;
 
-pub use self::comparisons::Comparisons;
+use self::comparisons::Comparisons;
 pub use self::relation::{Relation, Sign};
 use super::{Value, ValueSet};
+use crate::logic::Comparator;
 
 /// A predicate, or its negation, said of some variables.
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
-pub struct Constraint<P> {
-    pub predicate: P,
+pub struct Constraint {
+    pub predicate: Relation,
     /// Indices into [`Conjunction::ranges`].
     pub arguments: Vec<usize>,
     pub holds: bool,
 }
 
+impl Constraint {
+    /// That two variables have the same value, or that they have not.
+    pub fn identity(variables: [usize; 2], holds: bool) -> Self {
+        Self { predicate: Relation::binary(Comparator::Equal), arguments: variables.into(), holds }
+    }
+
+    pub fn renamed(&self, rename: impl Fn(usize) -> usize) -> Self {
+        let arguments = self.arguments.iter().map(|&argument| rename(argument)).collect();
+        Self { predicate: self.predicate.clone(), arguments, holds: self.holds }
+    }
+
+    fn is_sameness(&self) -> bool {
+        self.predicate.identity() == Some(self.holds)
+    }
+
+    fn is_difference(&self) -> bool {
+        self.predicate.identity() == Some(!self.holds)
+    }
+}
+
 /// Variables that each take one value of their range, under constraints. A constant is a variable with one value.
-#[derive(Clone, Debug)]
-pub struct Conjunction<P> {
+#[derive(Clone, Default, Debug)]
+pub struct Conjunction {
     pub ranges: Vec<ValueSet>,
-    pub constraints: Vec<Constraint<P>>,
+    pub constraints: Vec<Constraint>,
+}
+
+impl Conjunction {
+    pub fn add_variable(&mut self, range: ValueSet) -> usize {
+        self.ranges.push(range);
+        self.ranges.len() - 1
+    }
+
+    /// Only these ranges and constraints. The other variables may take any value.
+    pub fn part(&self, ranges: &[usize], constraints: &[usize]) -> Self {
+        let mut part = Self {
+            ranges: vec![ValueSet::all(); self.ranges.len()],
+            constraints: constraints.iter().map(|&index| self.constraints[index].clone()).collect(),
+        };
+        ranges.iter().for_each(|&variable| part.ranges[variable] = self.ranges[variable].clone());
+        part
+    }
+
+    /// The same, with some values denied to some variables.
+    pub fn without<'v>(&self, variables: &[usize], values: impl Iterator<Item = &'v Value> + Clone) -> Self {
+        let mut rest = self.clone();
+        variables.iter().for_each(|&it| rest.ranges[it] = self.ranges[it].without(values.clone().cloned()));
+        rest
+    }
 }
 
 /// A part of a conjunction that has no solution even if all other variables may take any value.
@@ -39,66 +89,72 @@ pub struct Core {
     pub constraints: Vec<usize>,
 }
 
-/// Predicates on data values, with a decision procedure for conjunctions of them and their negations.
-pub trait ConcreteDomain {
-    type Predicate: Clone;
-
-    /// The binary predicate that holds of identical values. Keys need it.
-    fn equality(&self) -> Self::Predicate;
-
+/// A meaning for the relations, with a decision procedure for conjunctions of them and their negations.
+pub trait Theory: Send + Sync {
     /// A value for each variable, or `None` if there is no solution. A long search should poll the budget.
-    fn solve(
-        &self,
-        conjunction: &Conjunction<Self::Predicate>,
-        budget: &Budget,
-    ) -> Result<Option<Vec<Value>>, Exhausted>;
+    fn solve(&self, conjunction: &Conjunction, budget: &Budget) -> Result<Option<Vec<Value>>, Exhausted>;
+
+    /// Variables that can avoid any finite set of values all at once, while the others stay as in `solution` and no two
+    /// that differ become the same. It is safe to name too few.
+    fn endless(&self, _: &Conjunction, solution: &[Value], _: &Budget) -> Result<Vec<bool>, Exhausted> {
+        Ok(vec![false; solution.len()])
+    }
+
+    /// Whether there is known to be no solution.
+    fn refutes(&self, conjunction: &Conjunction, budget: &Budget) -> Result<bool, Exhausted> {
+        match self.solve(conjunction, budget) {
+            Err(Exhausted::Undecided) => Ok(false),
+            solution => Ok(solution?.is_none()),
+        }
+    }
 
     /// For a conjunction with no solution, a core from which nothing can be spared.
-    fn core(&self, conjunction: &Conjunction<Self::Predicate>, budget: &Budget) -> Result<Core, Exhausted> {
-        let is_refuted = |ranges: &[usize], constraints: &[usize]| {
-            let mut part = Conjunction {
-                ranges: vec![ValueSet::all(); conjunction.ranges.len()],
-                constraints: constraints.iter().map(|&index| conjunction.constraints[index].clone()).collect(),
-            };
-            ranges.iter().for_each(|&variable| part.ranges[variable] = conjunction.ranges[variable].clone());
-            Ok(self.solve(&part, budget)?.is_none())
-        };
+    fn core(&self, conjunction: &Conjunction, budget: &Budget) -> Result<Core, Exhausted> {
+        let is_refuted = |ranges: &[usize], kept: &[usize]| self.refutes(&conjunction.part(ranges, kept), budget);
         let ranges = (0..conjunction.ranges.len()).collect_vec();
         let constraints = shrink((0..conjunction.constraints.len()).collect(), |kept| is_refuted(&ranges, kept))?;
         Ok(Core { ranges: shrink(ranges, |kept| is_refuted(kept, &constraints))?, constraints })
     }
 
-    /// All the values that `variable` takes in solutions, or `None` if there are more than `limit`.
+    /// The values that `variable` takes in solutions, or `limit` of them.
     fn possible_values(
         &self,
-        conjunction: &Conjunction<Self::Predicate>,
+        conjunction: &Conjunction,
         variable: usize,
         limit: usize,
         budget: &Budget,
-    ) -> Result<Option<Vec<Value>>, Exhausted> {
-        let (mut rest, mut values) = (conjunction.clone(), Vec::new());
-        while let Some(mut solution) = self.solve(&rest, budget)? {
-            if values.len() == limit {
-                return Ok(None);
-            }
-            let value = solution.swap_remove(variable);
-            rest.ranges[variable] =
-                rest.ranges[variable].intersection(&ValueSet::of_values([value.clone()]).complement());
-            values.push(value);
+    ) -> Result<Vec<Value>, Exhausted> {
+        let mut values = Vec::new();
+        while values.len() < limit
+            && let Some(mut solution) = self.solve(&conjunction.without(&[variable], values.iter()), budget)?
+        {
+            values.push(solution.swap_remove(variable));
         }
-        Ok(Some(values))
+        Ok(values)
     }
+}
 
-    /// Whether two variables have the same value in every solution.
-    fn are_forced_equal(
-        &self,
-        conjunction: &Conjunction<Self::Predicate>,
-        variables: [usize; 2],
-        budget: &Budget,
-    ) -> Result<bool, Exhausted> {
-        let mut apart = conjunction.clone();
-        apart.constraints.push(Constraint { predicate: self.equality(), arguments: variables.into(), holds: false });
-        Ok(self.solve(&apart, budget)?.is_none())
+/// The theory in use. By default it is the built-in one.
+#[derive(Clone)]
+pub struct Domain(pub Arc<dyn Theory>);
+
+impl Default for Domain {
+    fn default() -> Self {
+        Self(Arc::new(Comparisons))
+    }
+}
+
+impl Deref for Domain {
+    type Target = dyn Theory;
+
+    fn deref(&self) -> &Self::Target {
+        &*self.0
+    }
+}
+
+impl fmt::Debug for Domain {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Domain").finish_non_exhaustive()
     }
 }
 

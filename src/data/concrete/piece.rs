@@ -33,7 +33,7 @@ pub enum Kind {
     Unordered,
 }
 
-static UNORDERED: LazyLock<ValueSet> = LazyLock::new(|| {
+pub static UNORDERED: LazyLock<ValueSet> = LazyLock::new(|| {
     let Chart { numbers, times, .. } = Chart::constant(false);
     let floats = Precision::BOTH.map(|precision| Steps::between(Some(precision.ordered().end), None));
     ValueSet::charted(Chart { numbers, times, floats, ..Chart::constant(true) })
@@ -161,7 +161,7 @@ impl Catalogue {
     }
 }
 
-fn coordinates(value: &Value) -> Option<(Kind, Surd, i16)> {
+pub fn coordinates(value: &Value) -> Option<(Kind, Surd, i16)> {
     let (kind, position, tag) = match value {
         Value::Number(number) => (Kind::Real, number.clone(), 0),
         Value::Float(float) if !float.is_nan() => {
@@ -175,7 +175,7 @@ fn coordinates(value: &Value) -> Option<(Kind, Surd, i16)> {
     Some((kind, position.into(), tag))
 }
 
-fn charted(chart: &Chart<bool>) -> Vec<Piece> {
+pub fn charted(chart: &Chart<bool>) -> Vec<Piece> {
     let [local, zoned] = &chart.times;
     let mut pieces = chart.numbers.bands().map(|band| Piece::new(Kind::Real, band, 0..1)).collect_vec();
     pieces.extend(local.decimals().map(|band| Piece::new(Kind::LocalTime, band, 0..1)));

@@ -49,7 +49,7 @@ impl Relation {
     }
 
     /// If the relation is about identity, whether it affirms it.
-    pub(super) fn identity(&self) -> Option<bool> {
+    pub fn identity(&self) -> Option<bool> {
         let is_identity = self.is_binary() && matches!(self.comparator, Comparator::Equal | Comparator::Different);
         is_identity.then_some(self.comparator == Comparator::Equal)
     }

@@ -12,14 +12,14 @@ use num_traits::ToPrimitive;
 
 use super::linear::{Condition, Sum, System};
 use super::piece::{Catalogue, Kind, Piece, first_values};
-use super::{Conjunction, Constraint, Relation};
+use super::{Conjunction, Constraint};
 use crate::data::surd::Surd;
 use crate::data::time::uncertainty;
 use crate::data::{Value, ValueSet};
 use crate::logic::Comparator;
 
 /// No constraint may say that two variables are the same.
-pub fn solve(conjunction: &Conjunction<Relation>, budget: &Budget) -> Result<Option<Vec<Value>>, Exhausted> {
+pub fn solve(conjunction: &Conjunction, budget: &Budget) -> Result<Option<Vec<Value>>, Exhausted> {
     let Conjunction { ranges, constraints } = conjunction;
     if ranges.iter().all(|range| range.size() == Some(1)) {
         let values: Vec<_> = ranges.iter().map(|range| first_values(range, 1)).flatten_ok().try_collect()?;
@@ -41,14 +41,14 @@ pub fn solve(conjunction: &Conjunction<Relation>, budget: &Budget) -> Result<Opt
     Ok(None)
 }
 
-fn is_met(constraint: &Constraint<Relation>, values: &[Value]) -> bool {
+fn is_met(constraint: &Constraint, values: &[Value]) -> bool {
     let arguments = constraint.arguments.iter().map(|&variable| &values[variable]).collect_vec();
     constraint.predicate.holds_of(&arguments) == constraint.holds
 }
 
 struct Search<'a> {
     ranges: &'a [ValueSet],
-    constraints: &'a [Constraint<Relation>],
+    constraints: &'a [Constraint],
     pieces: Vec<Vec<Piece>>,
     catalogue: Catalogue,
 }
@@ -82,7 +82,7 @@ struct Coordinates {
 }
 
 impl<'a> Search<'a> {
-    fn new(Conjunction { ranges, constraints }: &'a Conjunction<Relation>, budget: &Budget) -> Result<Self, Exhausted> {
+    fn new(Conjunction { ranges, constraints }: &'a Conjunction, budget: &Budget) -> Result<Self, Exhausted> {
         // With one unordered value more than it has constraints, a variable can differ from all that it must.
         let mut enough = vec![1; ranges.len()];
         let mut last_kind = vec![Kind::Unordered; ranges.len()];
@@ -199,7 +199,7 @@ impl Coordinates {
 
 /// Conditions of which the constraint implies one, or `None` if it implies nothing. Once the kinds of its arguments are
 /// known, each also implies the constraint.
-fn alternatives(constraint: &Constraint<Relation>, variables: &[Coordinates]) -> Option<Vec<Condition>> {
+fn alternatives(constraint: &Constraint, variables: &[Coordinates]) -> Option<Vec<Condition>> {
     let Constraint { predicate, holds, .. } = constraint;
     let arguments = constraint.arguments.iter().map(|&variable| &variables[variable]).collect_vec();
     let terms = predicate.factors().zip(&arguments);

@@ -14,7 +14,7 @@ const COMPARATORS: [(&str, Comparator); 6] = [
 ];
 
 /// Reads constraints such as `not a + a <= b - 3`, where `a` has the first range.
-fn conjunction(ranges: &[&ValueSet], constraints: &[&str]) -> Conjunction<Relation> {
+fn conjunction(ranges: &[&ValueSet], constraints: &[&str]) -> Conjunction {
     let mut ranges = ranges.iter().copied().cloned().collect_vec();
     let mut constraint = |text: &str| {
         let (mut sides, mut arguments, mut sign, mut comparator) = ([vec![], vec![]], Vec::new(), Sign::Plus, None);
@@ -43,12 +43,12 @@ fn only(value: Value) -> ValueSet {
     ValueSet::of_values([value])
 }
 
-fn meets(constraint: &Constraint<Relation>, values: &[Value]) -> bool {
+fn meets(constraint: &Constraint, values: &[Value]) -> bool {
     constraint.predicate.holds_of(&constraint.arguments.iter().map(|&it| &values[it]).collect_vec()) == constraint.holds
 }
 
 /// Checks any solution that is found.
-fn has_solution(conjunction: &Conjunction<Relation>) -> bool {
+fn has_solution(conjunction: &Conjunction) -> bool {
     let Some(values) = Comparisons.solve(conjunction, &Budget::default()).unwrap() else { return false };
     assert!(conjunction.ranges.iter().zip_eq(&values).all(|(range, value)| range.contains(value)), "{values:?}");
     assert!(conjunction.constraints.iter().all(|constraint| meets(constraint, &values)), "{values:?}");
@@ -143,20 +143,37 @@ fn a_core_holds_only_what_is_at_fault() {
 }
 
 #[test]
-fn forced_values_and_equalities_are_found() {
-    let (integer, real, boolean, budget) =
-        (&datatype("integer"), &datatype("real"), &datatype("boolean"), &Budget::default());
+fn possible_values_are_listed_up_to_a_limit() {
+    let (integer, real) = (&datatype("integer"), &datatype("real"));
     let halves = conjunction(&[real, integer, real], &["a + a = b", "0 < a", "b < 4", "c > a"]);
-    let values = |variable, limit| Comparisons.possible_values(&halves, variable, limit, budget).unwrap();
-    assert_eq!(
-        values(0, 3).unwrap().into_iter().sorted().collect_vec(),
-        ["0.5", "1", "1.5"].map(|it| typed(it, "decimal"))
-    );
-    assert_eq!((values(0, 2), values(2, 20)), (None, None));
-    let irrational = conjunction(&[&minus(real, &datatype("rational"))], &["0 < a", "a < 1"]);
-    assert_eq!(Comparisons.possible_values(&irrational, 0, 20, budget), Ok(None));
-    let flags = conjunction(&[boolean, boolean, boolean], &["a != b", "b != c"]);
-    assert_eq!([[0, 2], [0, 1]].map(|pair| Comparisons.are_forced_equal(&flags, pair, budget)), [Ok(true), Ok(false)]);
+    let values = |variable, limit| Comparisons.possible_values(&halves, variable, limit, &Budget::default()).unwrap();
+    assert_eq!(values(0, 9).into_iter().sorted().collect_vec(), ["0.5", "1", "1.5"].map(|it| typed(it, "decimal")));
+    assert_eq!([values(0, 2).len(), values(2, 20).len()], [2, 20]);
+}
+
+#[test]
+fn endless_variables_are_told_from_those_with_finitely_many_values() {
+    let [integer, decimal, string, double, time] =
+        &["integer", "decimal", "string", "double", "dateTime"].map(datatype);
+    let cases: [(&[&ValueSet], &[&str], &[bool]); 11] = [
+        (&[integer, integer], &["0 < a", "a < b", "b < 5000000"], &[false, false]),
+        (&[integer, integer], &["0 < a", "a < b", "a < 9"], &[false, true]),
+        (&[integer, integer], &["a + b = 0"], &[true, true]),
+        (&[integer, integer], &["a + b = 7", "not a < 0", "not b < 0"], &[false, false]),
+        (&[decimal, decimal], &["a + b = 7", "not a < 0", "not b < 0"], &[true, true]),
+        (&[decimal, integer], &["0 < a", "a < 1", "a < b"], &[true, true]),
+        (&[decimal, integer], &["a + a = b", "0 < b", "b < 99"], &[false, false]),
+        (&[decimal, decimal], &["a <= b", "b <= 3", "3 <= a"], &[false, false]),
+        (&[string, string, double], &["a = b", "not a < c"], &[true, true, false]),
+        (&[time, time], &["a < b"], &[true, true]),
+        (&[double, double], &["a < b"], &[false, false]),
+    ];
+    for (ranges, constraints, expected) in cases {
+        let (conjunction, budget) = (conjunction(ranges, constraints), &Budget::default());
+        let solution = Comparisons.solve(&conjunction, budget).unwrap().unwrap();
+        let endless = Comparisons.endless(&conjunction, &solution, budget).unwrap();
+        assert_eq!(&endless[..expected.len()], expected, "{constraints:?}");
+    }
 }
 
 #[test]
@@ -166,7 +183,7 @@ fn a_spent_budget_stops_the_search() {
     assert_eq!(Comparisons.solve(&conjunction(&[&datatype("integer")], &["a < 1"]), &budget), Err(Exhausted::Time));
 }
 
-fn random_constraint(rng: &mut Rng, variables: usize, longest: usize) -> Constraint<Relation> {
+fn random_constraint(rng: &mut Rng, variables: usize, longest: usize) -> Constraint {
     let longest = if rng.bool() { 1 } else { longest };
     let mut side = || {
         let sign = |rng: &mut Rng| if longest > 1 && rng.u8(..4) == 0 { Sign::Minus } else { Sign::Plus };

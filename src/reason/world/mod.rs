@@ -6,6 +6,7 @@
 
 mod census;
 mod closing;
+mod concrete;
 mod equality;
 mod guess;
 mod keys;
@@ -23,6 +24,7 @@ use arbory_automata::{Budget, Clause, Effect, Exhausted, Game, Move, Set, State,
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::closing::{Closer, Closing};
+pub use self::concrete::Finding;
 use self::guess::{Guesses, Open, Reason};
 use self::queue::Queue;
 pub use self::ties::Ties;
@@ -31,14 +33,19 @@ use super::facts::Roots;
 use super::graph::{Graph, Node, SetId};
 use super::identity::Identities;
 use crate::compile::Comparing;
+use crate::data::Value;
 
 /// Why a world that has no conflict may yet be no model.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub enum Doubt {
     /// The finite cell with this state may have too few values.
     Supply(State),
     /// A nominal may have more than so many unnamed neighbours.
     Crowd(u64),
+    /// Comparisons may leave unnamed elements no other values than these.
+    Pinned(Vec<Value>),
+    /// Why no further search would help.
+    Undecided(&'static str),
 }
 
 pub struct World {
@@ -137,10 +144,10 @@ impl World {
     fn restart(&mut self) {
         let (graph, identities, ties) = (take(&mut self.graph), take(&mut self.identities), take(&mut self.ties));
         let game = std::mem::replace(&mut self.game, Game::new(Default::default(), Default::default()));
-        let Self { thing, comparing, doubt, revision, .. } = *self;
+        let Self { thing, comparing, revision, .. } = *self;
         *self = Self {
             comparing,
-            doubt,
+            doubt: self.doubt.take(),
             revision: revision + 1,
             ..Self::new(Roots { graph, identities, ties }, game, thing)
         };

@@ -13,6 +13,7 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::census::Census;
+use super::concrete::Concrete;
 use super::guess::Reason;
 use super::{Doubt, World};
 use crate::compile::Key;
@@ -39,6 +40,7 @@ pub struct Ties {
     /// Each nominal with the certain states of its root that its proxies have too.
     published: FxHashSet<(State, State)>,
     pub(super) keys: Vec<Key>,
+    pub concrete: Concrete,
 }
 
 /// A way in which the real neighbour behind a proxy is not satisfied.
