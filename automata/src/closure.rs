@@ -68,8 +68,16 @@ impl<T: Proposition> Closure<T> {
         self.solver.add(body.iter().map(|member| member.number()), heads.iter().map(|member| member.number()));
     }
 
-    pub fn close(&mut self, given: &Set<T>, extent: Extent, budget: &Budget) -> Result<Closed<T>, Exhausted> {
-        let assumptions = given.members().map(|member| Literal::of(member.number())).collect_vec();
+    /// Closes `given` with none of the `avoided`. A clash may name some of those too.
+    pub fn close(
+        &mut self,
+        given: &Set<T>,
+        avoided: &[T],
+        extent: Extent,
+        budget: &Budget,
+    ) -> Result<Closed<T>, Exhausted> {
+        let literal = |member: &T| Literal::of(member.number());
+        let assumptions = given.iter().map(literal).chain(avoided.iter().map(|member| !literal(member))).collect_vec();
         let outcome = match extent {
             Extent::Forced => self.solver.force(&assumptions),
             Extent::Complete => self.solver.solve(&assumptions, budget)?,

@@ -102,6 +102,10 @@ impl Complement {
         &self.matcher
     }
 
+    pub(crate) fn matcher_mut(&mut self) -> &mut Matcher {
+        &mut self.matcher
+    }
+
     /// The item that `state` stands for, if any.
     pub fn item(&self, state: State) -> Option<&Item> {
         self.items.get(&state)

@@ -4,7 +4,7 @@
 //! unravels to an accepted tree.
 
 use crate::learning::Learner;
-use crate::matching::Matcher;
+use crate::matching::{Matcher, Variable};
 use crate::one_way::{Candidate, Lemma, Tally};
 use crate::{Budget, Exhausted, Product, Set, State, TwoWay, plain};
 
@@ -79,7 +79,7 @@ impl Game {
     /// Its two-way automaton must be a copy of this game's with more added, and this game must have no matcher.
     pub fn refined(&self, product: Product) -> Self {
         let mut game = Self::of(product, self.explorer);
-        self.lemmas().iter().for_each(|lemma| game.learner.learn(lemma.clone()));
+        self.lemmas().for_each(|lemma| game.learner.learn(lemma.clone()));
         game
     }
 
@@ -90,6 +90,12 @@ impl Game {
         earlier.lemmas().iter().for_each(|lemma| self.learner.learn(lemma.clone()));
         self.strategy = Strategy::default();
         outcome
+    }
+
+    /// Changes which variables may stand below a root. What was learned stays, and what was won is forgotten.
+    pub fn set_roaming(&mut self, roaming: Vec<Variable>) {
+        self.product.set_roaming(roaming);
+        self.amend(|_| ());
     }
 
     fn of(product: Product, explorer: Explorer) -> Self {
@@ -105,8 +111,8 @@ impl Game {
     }
 
     /// All that has been learned, but for lemmas that tally the neighbours of a root. The list only grows.
-    pub fn lemmas(&self) -> &[Lemma] {
-        self.learner.lemmas()
+    pub fn lemmas(&self) -> impl ExactSizeIterator<Item = &Lemma> {
+        self.learner.lemmas().iter()
     }
 
     /// Can a root with exactly this label, and with these neighbours already, be given accepting subtrees?

@@ -75,7 +75,8 @@ impl FromIterator<Step> for Tally {
 #[derive(Clone, Default, PartialEq, Eq, Hash, Debug)]
 pub struct Lemma {
     pub body: Set<State>,
-    pub heads: Set<State>,
+    /// The most promising first.
+    pub heads: Vec<State>,
     pub crowded: Set<(Step, u64)>,
     /// Empty if `crowded` is.
     pub wanted: Set<Step>,
@@ -140,11 +141,11 @@ impl Quotas {
     }
 
     /// The lemma that no children meet these quotas, at a node that has all of `body` and none of `heads`.
-    pub fn lemma(&self, body: impl Iterator<Item = State>, heads: Set<State>) -> Lemma {
+    pub fn lemma(&self, body: impl Iterator<Item = State>, heads: impl Iterator<Item = State>) -> Lemma {
         let body = self.least.iter().chain(&self.most).map(|quota| quota.by).chain(body).collect();
         let crowded: Set<_> = self.most.iter().filter(|q| q.tallied > 0).map(|q| (q.step, q.tallied)).collect();
         let wanted = self.least.iter().filter(|_| !crowded.is_empty()).map(|quota| quota.step).collect();
-        Lemma { body, heads, crowded, wanted }
+        Lemma { body, heads: heads.unique().collect(), crowded, wanted }
     }
 }
 

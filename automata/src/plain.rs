@@ -41,7 +41,7 @@ pub(crate) fn play(
             catalogue.children[label]
                 .keys()
                 .for_each(|child| quotas.limit(&child.edge, tally, catalogue.product.two_way()));
-            Verdict::Lost(vec![quotas.lemma(label.members(), catalogue.lacked_by(label))])
+            Verdict::Lost(vec![quotas.lemma(label.members(), catalogue.lacked_by(label).members())])
         }
     })
 }

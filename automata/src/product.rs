@@ -7,7 +7,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::complement::Complement;
-use crate::matching::{Atom, Matcher};
+use crate::matching::{Atom, Matcher, Variable};
 use crate::walk::{Direction, Letter, Place};
 use crate::{Budget, Candidate, Effect, Exhausted, Scarcity, Set, State, Step, TwoWay};
 
@@ -57,6 +57,10 @@ impl Product {
         let outcome = change(&mut two_way);
         *self = Self::of(two_way, std::mem::take(&mut self.complement), Some(self.given_states));
         outcome
+    }
+
+    pub(crate) fn set_roaming(&mut self, roaming: Vec<Variable>) {
+        self.complement.matcher_mut().roaming = roaming;
     }
 
     /// The two-way automaton, with the states that the rules have made so far.

@@ -265,7 +265,7 @@ fn game_finds_match(tree: &Tree, query: &Query, explorer: Explorer, rejects: boo
             return Ok(true);
         }
         // The tree leaves no choice, so every head must be true of it.
-        let grown = label.with(lemmas.iter().flat_map(|lemma| lemma.heads.members()));
+        let grown = label.with(lemmas.iter().flat_map(|lemma| lemma.heads.iter().copied()));
         assert_ne!(grown, label, "the root breaks none of {lemmas:?}");
         label = grown;
     }

@@ -231,8 +231,24 @@ impl Engine {
         Ok(Some(grounding))
     }
 
+    /// Like [`Self::saturate`], but first plays with no variable below the roots if there are eventualities. The loops
+    /// that an eventuality brings are learned by induction, which goes astray among the choices that items add.
+    fn learn_loops(&mut self, budget: &Budget) -> Result<Option<Grounding>, Exhausted> {
+        let product = self.world.game.product();
+        let roaming = product.complement().matcher().roaming.clone();
+        if !roaming.is_empty() && !product.two_way().threads().is_empty() {
+            self.world.set_roaming(Vec::new());
+            let Some(mut grounding) = self.saturate(budget)? else { return Ok(None) };
+            if grounding.find_model(&mut self.world, &[], budget)?.is_err() {
+                return Ok(None);
+            }
+            self.world.set_roaming(roaming);
+        }
+        self.saturate(budget)
+    }
+
     fn certain_answers(&mut self, query: &CompiledQuery, budget: &Budget) -> Result<Vec<Vec<Name>>, Stop> {
-        let Some(mut grounding) = self.saturate(budget)? else { return Ok(vec![Vec::new()]) };
+        let Some(mut grounding) = self.learn_loops(budget)? else { return Ok(vec![Vec::new()]) };
         let answers = answers::certain_answers(&mut self.world, &mut grounding, query, budget)?;
         let identities = &self.world.identities;
         let current = |tuple: Tuple| tuple.into_iter().map(|node| identities.representative(node)).collect::<Tuple>();

@@ -22,6 +22,7 @@ mod simplex;
 #[cfg(test)]
 mod tests;
 
+use indexmap::IndexSet;
 pub use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{ToPrimitive, Zero};
@@ -65,6 +66,42 @@ pub fn solve(kinds: usize, bounds: &[Bound], budget: &Budget) -> Result<Outcome,
     if let Some(counts) = greedy::fill(kinds, bounds) {
         return Ok(Outcome::Feasible(counts));
     }
+    // A kind under no upper limit settles all its bounds by itself. The rest is often a much smaller problem.
+    let mut is_free = vec![true; kinds];
+    bounds
+        .iter()
+        .filter(|bound| bound.most.is_some())
+        .flat_map(|bound| &bound.kinds)
+        .for_each(|&kind| is_free[kind] = false);
+    let free_kind = |bound: &Bound| bound.kinds.iter().copied().find(|&kind| is_free[kind]);
+    let is_hard = |bound: &Bound| free_kind(bound).is_none() && (bound.least > 0 || !bound.kinds.is_empty());
+    let mut used = IndexSet::new();
+    let mut renumbered =
+        |bound: &Bound| Bound { kinds: bound.kinds.iter().map(|&kind| used.insert_full(kind).0).collect(), ..*bound };
+    let hard: Vec<Bound> = bounds.iter().filter(|bound| is_hard(bound)).map(&mut renumbered).collect();
+    Ok(match solve_exactly(used.len(), &hard, budget)? {
+        Outcome::Feasible(found) => {
+            let mut counts = vec![0; kinds];
+            used.into_iter().zip(found).for_each(|(kind, count)| counts[kind] = count);
+            for (kind, least) in bounds.iter().filter_map(|bound| Some((free_kind(bound)?, bound.least))) {
+                counts[kind] = counts[kind].max(least);
+            }
+            Outcome::Feasible(counts)
+        }
+        Outcome::Infeasible { weights } => {
+            let spread = |weights: Vec<BigInt>| {
+                let mut weights = weights.into_iter();
+                bounds
+                    .iter()
+                    .map(|bound| is_hard(bound).then(|| weights.next()).flatten().unwrap_or_default())
+                    .collect()
+            };
+            Outcome::Infeasible { weights: weights.map(spread) }
+        }
+    })
+}
+
+fn solve_exactly(kinds: usize, bounds: &[Bound], budget: &Budget) -> Result<Outcome, Exhausted> {
     let mut tableau = Tableau::new(kinds, bounds);
     if let Some(weights) = tableau.refute(budget)? {
         return Ok(Outcome::Infeasible { weights: Some(smallest_certificate(kinds, bounds, weights, budget)?) });

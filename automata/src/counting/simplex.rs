@@ -4,7 +4,7 @@
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{One, Signed, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::Bound;
 use crate::{Budget, Exhausted};
@@ -190,7 +190,10 @@ impl Tableau {
     }
 
     fn numerator(&self, coefficients: &[BigInt]) -> BigInt {
-        let terms = coefficients.iter().zip(&self.columns).filter(|(_, column)| !column.value.is_zero());
+        let terms = coefficients
+            .iter()
+            .zip(&self.columns)
+            .filter(|(factor, column)| !factor.is_zero() && !column.value.is_zero());
         terms.map(|(coefficient, column)| coefficient * &column.value).sum()
     }
 
@@ -245,7 +248,7 @@ impl Tableau {
             for (coefficient, substitute) in other.coefficients.iter_mut().zip(&solved) {
                 let gains = !factor.is_zero() && !substitute.is_zero();
                 if gains || !(keeps_scale || coefficient.is_zero()) {
-                    *coefficient = (std::mem::take(coefficient) * &pivot + &factor * substitute) / &self.denominator;
+                    *coefficient = combine([coefficient, &pivot, &factor, substitute, &self.denominator]);
                 }
             }
         }
@@ -270,5 +273,14 @@ impl Tableau {
             }
         }
         weights.split_off(self.columns.len())
+    }
+}
+
+/// `(a·b + c·d) / e`. The numbers nearly always fit a machine word.
+fn combine(numbers @ [a, b, c, d, e]: [&BigInt; 5]) -> BigInt {
+    match numbers.map(|number| number.to_i32().map(i128::from)) {
+        [Some(a), Some(b), Some(c), Some(d), Some(1)] => (a * b + c * d).into(),
+        [Some(a), Some(b), Some(c), Some(d), Some(e)] => ((a * b + c * d) / e).into(),
+        _ => (a * b + c * d) / e,
     }
 }

@@ -91,49 +91,67 @@ impl Play<'_> {
         let senders = parent.label.members().filter(|&state| two_way.has_moves(state)).map(Fact::Parent);
         let debts = parent.debts.iter().map(|debt| Fact::Debt(debt.step));
         let mut assumptions = wishes.chain(senders.chain(debts).map(Fact::literal)).collect_vec();
+        // The lacked states that every solution so far has asked for. One that is always needed makes a Horn lemma.
+        let mut always_lacked: Option<Vec<State>> = None;
+        let mut asked: Vec<State> = Vec::new();
         loop {
             self.budget.check()?;
-            if let Err(core) = self.learner.solver.solve(&assumptions, self.budget)? {
-                return Ok(Err(vec![self.refusal(parent, core)]));
+            let trial =
+                always_lacked.as_ref().and_then(|states| states.last()).map(|&state| !Fact::Parent(state).literal());
+            assumptions.extend(trial);
+            let outcome = self.learner.solver.solve(&assumptions, self.budget)?;
+            assumptions.truncate(assumptions.len() - usize::from(trial.is_some()));
+            if let Err(core) = outcome {
+                // A parent that takes the first head of each lemma then gathers what one child needs, and no mixture.
+                let mut refusal = self.refusal(parent, core);
+                refusal.blame.lacked.sort_by_key(|lacked| asked.iter().position(|state| state == lacked));
+                return Ok(Err(vec![refusal]));
             }
             let (candidate, lacked) = self.solution(parent);
             let Some(summary) = self.summarise(&candidate)? else { continue };
-            if !lacked.is_empty() {
-                let refusals = self.refusals_for_lack(parent, &lacked);
-                if !refusals.is_empty() {
-                    return Ok(Err(refusals));
-                }
-                assumptions.extend(lacked.into_iter().map(|state| !Fact::Parent(state).literal()));
-                continue;
+            let refusals = self.refusals_for_lack(parent, &lacked);
+            if !refusals.is_empty() {
+                return Ok(Err(refusals));
             }
             let owed = owed_below(&candidate.edge, &parent.debts);
-            let two_way = self.product.two_way();
-            let id = self.learner.intern(candidate, |candidate| summary.with(candidate.sent_up(two_way)));
-            let node = self.learner.node(id, owed);
-            let ready = self.is_ready(node);
-            if !ready && let Some(selector) = self.invoke_claim(node, parent) {
+            let known = self.learner.candidates.get_index_of(&candidate).map(CandidateId);
+            let ready = owed.is_empty() || known.is_some_and(|id| self.paying_node(id, owed.clone()).is_some());
+            if !ready && let Some(selector) = self.invoke_claim(&candidate, parent) {
                 assumptions.push(selector.literal());
                 continue;
             }
+            if !lacked.is_empty() {
+                asked.extend(&lacked);
+                let common = always_lacked.get_or_insert_with(|| lacked.clone());
+                common.retain(|state| lacked.contains(state));
+                if common.is_empty() {
+                    assumptions.extend(lacked.into_iter().map(|state| !Fact::Parent(state).literal()));
+                }
+                continue;
+            }
+            let two_way = self.product.two_way();
+            let id = self.learner.intern(candidate, |candidate| summary.with(candidate.sent_up(two_way)));
             let offers = self.learner.offers.entry(demand).or_default();
             if !offers.contains(&id) {
                 offers.push(id);
             }
+            let node = self.learner.node(id, owed);
             return if ready { Ok(Ok(node)) } else { Err(Pause::Awaiting(node)) };
         }
     }
 
     /// A breakpoint may be chosen on trust. A node that owes must already have a finite way to pay.
-    fn is_ready(&self, node: NodeId) -> bool {
-        let node = &self.learner.nodes[node.0];
-        node.owed.is_empty() || matches!(node.status, Status::Expanded | Status::Won(_))
+    fn paying_node(&self, candidate: CandidateId, owed: Set<State>) -> Option<NodeId> {
+        let id = *self.learner.node_ids.get(&(candidate, owed))?;
+        let node = &self.learner.nodes[id.0];
+        (node.owed.is_empty() || matches!(node.status, Status::Expanded | Status::Won(_))).then_some(id)
     }
 
     fn demand(&mut self, parent: &Parent, kind: &Kind) -> Result<Demand, Exhausted> {
         let with = kind.members().filter_map(|wish| if let Wish::With(step) = wish { Some(step) } else { None });
         let with: Set<Step> = with.collect();
         if !self.learner.implied_steps.contains_key(&with) {
-            let implied = match self.learner.edges.close(&with, Extent::Forced, self.budget)? {
+            let implied = match self.learner.edges.close(&with, &[], Extent::Forced, self.budget)? {
                 Closed::Extended { set, .. } => set,
                 Closed::Clash(_) => with.clone(),
             };
@@ -150,8 +168,7 @@ impl Play<'_> {
             let (candidate, record) = self.learner.candidates.get_index(id.0)?;
             (parent.label.has_all(&record.needs) && candidate.obeys(&parent.label, self.product.two_way()))
                 .then_some(())?;
-            let node = *self.learner.node_ids.get(&(id, owed_below(&candidate.edge, &parent.debts)))?;
-            self.is_ready(node).then_some(node)
+            self.paying_node(id, owed_below(&candidate.edge, &parent.debts))
         };
         self.learner.offers[demand].iter().find_map(usable)
     }

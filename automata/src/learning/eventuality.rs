@@ -7,6 +7,7 @@
 //! standing claim is proved, and becomes a lemma like any other.
 
 use indexmap::IndexMap;
+use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::child::{Parent, Pause};
@@ -39,7 +40,7 @@ impl Claim {
     fn follows_from(&self, lemma: &Lemma, owed: &Set<State>) -> bool {
         self.owed.has_all(owed)
             && self.lemma.body.has_all(&lemma.body)
-            && self.lemma.heads.has_all(&lemma.heads)
+            && lemma.heads.iter().all(|head| self.lemma.heads.contains(head))
             && self.lemma.crowded.has_all(&lemma.crowded)
             && self.lemma.wanted.has_all(&lemma.wanted)
     }
@@ -48,7 +49,7 @@ impl Claim {
         self.owed = self.owed.with(owed.members());
         self.lemma = Lemma {
             body: self.lemma.body.with(lemma.body.members()),
-            heads: self.lemma.heads.with(lemma.heads.members()),
+            heads: self.lemma.heads.iter().chain(&lemma.heads).copied().unique().collect(),
             crowded: self.lemma.crowded.with(lemma.crowded.members()),
             wanted: self.lemma.wanted.with(lemma.wanted.members()),
         };
@@ -125,9 +126,8 @@ impl Play<'_> {
         Ok(Err(provisional))
     }
 
-    /// If a claim says that `node` cannot pay, tells the solver so, and gives the selector to assume.
-    pub(super) fn invoke_claim(&mut self, node: NodeId, parent: &Parent) -> Option<Fact> {
-        let candidate = self.learner.candidate_of(node);
+    /// If a claim says that a child cannot pay, tells the solver so, and gives the selector to assume.
+    pub(super) fn invoke_claim(&mut self, candidate: &Candidate, parent: &Parent) -> Option<Fact> {
         // Each state that the node owes, with the facts that make it so.
         let mut owed: FxHashMap<State, Vec<Fact>> = FxHashMap::default();
         for debt in parent.debts.iter().filter(|debt| candidate.edge.has(debt.step)) {

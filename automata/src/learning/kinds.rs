@@ -124,7 +124,7 @@ impl Play<'_> {
         }
     }
 
-    /// Settles the upper quotas of 0 and 1 without arithmetic. Failing that, it may guess a certificate.
+    /// Tries to settle the upper quotas without arithmetic, by merging children. Failing that, it may guess a certificate.
     fn merge(
         &mut self,
         mut broods: Vec<Brood>,
@@ -146,7 +146,13 @@ impl Play<'_> {
                 return guess(crowd[0].serves.clone(), 1);
             }
             if broken.number != 1 || crowd.iter().any(|brood| brood.count > 1) {
-                return Ok(Err(None));
+                let before = crowd.len();
+                let packed = self.pack(crowd, stock)?;
+                if packed.len() == before {
+                    return Ok(Err(None));
+                }
+                broods = rest.into_iter().chain(packed).collect();
+                continue;
             }
             let serves = crowd.into_iter().flat_map(|brood| brood.serves).collect_vec();
             match self.child(stock.parent, &serves.iter().map(|quota| Wish::With(quota.step)).collect())? {
@@ -165,9 +171,35 @@ impl Play<'_> {
         }
     }
 
+    /// Lets each brood join the first that can serve its quotas too.
+    fn pack(&mut self, crowd: Vec<Brood>, stock: &mut Stock<'_>) -> Result<Vec<Brood>, Pause> {
+        let mut packed: Vec<Brood> = Vec::new();
+        'broods: for brood in crowd.into_iter().sorted_by_key(|brood| std::cmp::Reverse(brood.count)) {
+            for host in &mut packed {
+                let kind: Kind = host.serves.iter().chain(&brood.serves).map(|quota| Wish::With(quota.step)).collect();
+                if stock.refusals.iter().any(|refusal| kind.has_all(&refusal.kind)) {
+                    continue;
+                }
+                match self.child(stock.parent, &kind)? {
+                    Ok(child) => {
+                        host.child = child;
+                        host.serves.extend(brood.serves);
+                        continue 'broods;
+                    }
+                    Err(refusals) => stock.refusals.extend(refusals),
+                }
+            }
+            packed.push(brood);
+        }
+        packed.iter().for_each(|brood| self.add_to(stock, brood.child));
+        Ok(packed)
+    }
+
     fn add_to(&self, stock: &mut Stock<'_>, child: NodeId) {
         stock.quotas.limit(&self.learner.candidate_of(child).edge, stock.tally, self.product.two_way());
-        stock.children.push(child);
+        if !stock.children.contains(&child) {
+            stock.children.push(child);
+        }
     }
 
     fn bounds(&self, quotas: &Quotas, children: &[NodeId]) -> Vec<Bound> {
@@ -261,6 +293,6 @@ fn weighted(quotas: &Quotas, weights: &[counting::BigInt]) -> Option<Certificate
 }
 
 fn refutation(quotas: &Quotas, blame: Blame) -> Refutation {
-    let lemma = quotas.lemma(blame.held.into_iter(), Set::from_iter(blame.lacked));
+    let lemma = quotas.lemma(blame.held.into_iter(), blame.lacked.into_iter());
     Refutation { lemma, owed: Set::from_iter(blame.owed), claims: blame.claims }
 }

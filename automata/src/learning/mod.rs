@@ -9,7 +9,8 @@ mod eventuality;
 mod kinds;
 mod variable;
 
-use indexmap::IndexMap;
+use indexmap::set::Slice;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use self::child::Demand;
@@ -62,7 +63,7 @@ pub(crate) struct Learner {
     /// Solves for a child: its label, its edge, and what it asks of its parent.
     solver: Solver,
     edges: Closure<Step>,
-    lemmas: Vec<Lemma>,
+    lemmas: IndexSet<Lemma, FxBuildHasher>,
     rules: FxHashSet<Rule>,
     /// What the product's rules need of a parent, by the part of the child that they read.
     summaries: FxHashMap<Candidate, Set<State>>,
@@ -101,7 +102,7 @@ impl Learner {
         Self {
             solver,
             edges: Closure::new(two_way.edge_clauses()),
-            lemmas: Vec::new(),
+            lemmas: IndexSet::default(),
             rules: FxHashSet::default(),
             summaries: FxHashMap::default(),
             implied_steps: FxHashMap::default(),
@@ -114,15 +115,16 @@ impl Learner {
         }
     }
 
-    pub fn lemmas(&self) -> &[Lemma] {
-        &self.lemmas
+    pub fn lemmas(&self) -> &Slice<Lemma> {
+        self.lemmas.as_slice()
     }
 
     /// The neighbour that the lemma tallies is the parent, and lies along none of its wanted steps.
     pub fn learn(&mut self, lemma: Lemma) {
         let (body, heads) = lemma_clause(&lemma);
-        variable::add_for_node(&mut self.solver, body, heads);
-        self.lemmas.push(lemma);
+        if self.lemmas.insert(lemma) {
+            variable::add_for_node(&mut self.solver, body, heads);
+        }
     }
 
     pub fn play(
@@ -212,7 +214,7 @@ impl Learner {
 
     /// Moves the nodes that the root reaches into the strategy, once the parity solver agrees that they win.
     fn settle(&mut self, root: NodeId, strategy: &mut Strategy, budget: &Budget) -> Result<Win, Exhausted> {
-        let mut reached = indexmap::IndexSet::<NodeId, FxBuildHasher>::from_iter([root]);
+        let mut reached = IndexSet::<NodeId, FxBuildHasher>::from_iter([root]);
         let mut next = 0;
         while let Some(&node) = reached.get_index(next) {
             let children = self.nodes[node.0].children.iter().map(|&(child, _)| child);

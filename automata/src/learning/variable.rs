@@ -60,6 +60,6 @@ pub(super) fn add_for_node(solver: &mut Solver, body: Vec<Fact>, heads: Vec<Fact
 /// The body and the heads of a lemma whose one tallied neighbour is the parent.
 pub(super) fn lemma_clause(lemma: &Lemma) -> (Vec<Fact>, Vec<Fact>) {
     let body = lemma.body.members().map(Fact::Here).chain(lemma.crowded.members().map(|(step, _)| Fact::up(step)));
-    let heads = lemma.wanted.members().map(Fact::up).chain(lemma.heads.members().map(Fact::Here));
+    let heads = lemma.wanted.members().map(Fact::up).chain(lemma.heads.iter().copied().map(Fact::Here));
     (body.collect(), heads.collect())
 }

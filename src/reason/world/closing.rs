@@ -18,7 +18,8 @@ pub(super) enum Closing<T> {
 
 pub(super) struct Closer<T> {
     closure: Closure<T>,
-    known: FxHashMap<(SetId, Extent), Option<Closing<T>>>,
+    /// By the set, the extent, and the set to avoid.
+    known: FxHashMap<(SetId, Extent, SetId), Option<Closing<T>>>,
 }
 
 impl<T: Proposition> Closer<T> {
@@ -41,19 +42,30 @@ impl<T: Proposition> Closer<T> {
         sets: &mut Interner<T>,
         budget: &Budget,
     ) -> Result<Option<Closing<T>>, Exhausted> {
-        if let Some(known) = self.known.get(&(id, extent)) {
+        self.close_avoiding(id, extent, SetId::EMPTY, sets, budget)
+    }
+
+    pub fn close_avoiding(
+        &mut self,
+        id: SetId,
+        extent: Extent,
+        avoided: SetId,
+        sets: &mut Interner<T>,
+        budget: &Budget,
+    ) -> Result<Option<Closing<T>>, Exhausted> {
+        if let Some(known) = self.known.get(&(id, extent, avoided)) {
             return Ok(known.clone());
         }
-        let closing = match self.closure.close(&sets[id], extent, budget)? {
+        let closing = match self.closure.close(&sets[id], &sets[avoided], extent, budget)? {
             Closed::Clash(members) => Some(Closing::Clash(members.into())),
             Closed::Extended { reasons, .. } if reasons.is_empty() => None,
             Closed::Extended { set, reasons } => {
                 let closed = sets.intern(set);
-                self.known.extend([((closed, extent), None), ((closed, Extent::Forced), None)]);
+                self.known.extend([extent, Extent::Forced].map(|extent| ((closed, extent, SetId::EMPTY), None)));
                 Some(Closing::Grown(closed, reasons.into_iter().map(|(new, clause)| (new, Rc::new(clause))).collect()))
             }
         };
-        self.known.insert((id, extent), closing.clone());
+        self.known.insert((id, extent, avoided), closing.clone());
         Ok(closing)
     }
 }

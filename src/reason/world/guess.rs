@@ -3,10 +3,11 @@
 use std::rc::Rc;
 
 use arbory_automata::closure::Extent;
-use arbory_automata::{Budget, Clause, Exhausted, State, Step};
+use arbory_automata::{Budget, Clause, Exhausted, Grade, State, Step, Verdict};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::World;
+use super::closing::Closing;
 use crate::reason::atom::Atom;
 use crate::reason::graph::{Node, SetId};
 
@@ -78,6 +79,27 @@ impl World {
             (&Reason::Edge(from, ref clause, to), _) => Some(ground(clause, |step| Atom::step(from, step, to))),
             (Reason::Ground(clause), _) => Some(Clause::clone(clause)),
             (Reason::Given | Reason::Node(_), _) => None,
+        }
+    }
+
+    /// Picks the heads of a node's disjunctions, and plays the game before the neighbours hear of them. A bound that
+    /// would change the neighbours is picked only if nothing else will do.
+    pub(super) fn completion(&mut self, node: Node, budget: &Budget) -> Result<Option<Closing<State>>, Exhausted> {
+        let (label, mut avoided, mut best) = (self.graph.label_id(node), SetId::EMPTY, None);
+        loop {
+            let closing =
+                self.node_closer.close_avoiding(label, Extent::Complete, avoided, &mut self.graph.labels, budget)?;
+            let Some(Closing::Grown(picked, _)) = closing else { return Ok(best.or(closing)) };
+            let Verdict::Lost(lemmas) = self.verdict_on(node, picked, budget)? else { return Ok(closing) };
+            if lemmas.iter().any(|lemma| lemma.crowded.is_empty()) {
+                continue;
+            }
+            let is_picked_bound = |&state: &State| {
+                let grades = self.game.product().two_way().grades(state);
+                !self.graph.label(node).has(state) && grades.iter().any(|grade| matches!(grade, Grade::AtMost(..)))
+            };
+            let Some(bound) = lemmas[0].body.members().find(is_picked_bound) else { return Ok(closing) };
+            (avoided, best) = (self.graph.labels.with(avoided, bound), best.or(closing));
         }
     }
 

@@ -20,6 +20,7 @@ use std::mem::take;
 use std::rc::Rc;
 
 use arbory_automata::closure::Extent;
+use arbory_automata::matching::Variable;
 use arbory_automata::{Budget, Clause, Effect, Exhausted, Game, Move, Set, State, Step, Tally, Verdict, Win};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -64,7 +65,9 @@ pub struct World {
     /// How many of the game's lemmas the node closer has been told.
     lemmas_seen: usize,
     /// The moves of a label across an edge.
-    moves: FxHashMap<(SetId, SetId), Rc<[Move]>>,
+    moves: FxHashMap<(SetId, SetId), Vec<Move>>,
+    /// Those of them that would change something, given also the label at the far end.
+    unmade: FxHashMap<(SetId, SetId, SetId), Option<Rc<[Move]>>>,
     /// The steps that a label has grades on.
     graded: FxHashMap<SetId, Set<Step>>,
     verdicts: FxHashMap<(SetId, Tally), Verdict>,
@@ -113,6 +116,7 @@ impl World {
             implied: VecDeque::new(),
             lemmas_seen: 0,
             moves: FxHashMap::default(),
+            unmade: FxHashMap::default(),
             graded: FxHashMap::default(),
             verdicts: FxHashMap::default(),
             changed_edges: VecDeque::new(),
@@ -138,6 +142,12 @@ impl World {
     pub fn roots(&mut self) -> Roots {
         self.retract();
         Roots { graph: self.graph.clone(), identities: self.identities.clone(), ties: self.ties.clone() }
+    }
+
+    pub fn set_roaming(&mut self, roaming: Vec<Variable>) {
+        self.retract();
+        self.game.set_roaming(roaming);
+        self.restart();
     }
 
     /// Starts again from the certain roots, after the automaton has been amended.
@@ -275,7 +285,13 @@ impl World {
         if self.is_spoiled(node) {
             return Ok(false);
         }
-        match self.node_closer.close(self.graph.label_id(node), extent, &mut self.graph.labels, budget)? {
+        let closing = match extent {
+            Extent::Forced => {
+                self.node_closer.close(self.graph.label_id(node), extent, &mut self.graph.labels, budget)?
+            }
+            Extent::Complete => self.completion(node, budget)?,
+        };
+        match closing {
             None => return Ok(false),
             Some(Closing::Clash(states)) => {
                 self.clash(states.iter().map(|&state| Atom::State(node, state)).collect());
@@ -325,10 +341,20 @@ impl World {
             self.implied
                 .push_back(Clause { body: vec![Atom::step(from, identity, to)], heads: vec![Atom::same(from, to)] });
         }
-        let moves = self.moves.entry((self.graph.label_id(from), edge)).or_insert_with(|| {
-            self.game.product().two_way().moves_across(self.graph.label(from), self.graph.edges[edge].members()).into()
+        let (label, far_label) = (self.graph.label_id(from), self.graph.label_id(to));
+        let unmade = self.unmade.entry((label, edge, far_label)).or_insert_with(|| {
+            let (graph, two_way) = (&self.graph, self.game.product().two_way());
+            let moves = self.moves.entry((label, edge));
+            let moves =
+                moves.or_insert_with(|| two_way.moves_across(&graph.labels[label], graph.edges[edge].members()));
+            let is_made = |sent: &&Move| match sent.effect {
+                Effect::Send(state) => graph.labels[far_label].has(state),
+                Effect::Mark(step) => graph.edges[edge].has(step),
+            };
+            Some(moves.iter().filter(|sent| !is_made(sent)).copied().collect::<Rc<[Move]>>())
+                .filter(|unmade| !unmade.is_empty())
         });
-        for &Move { by, along, effect } in Rc::clone(moves).iter() {
+        for &Move { by, along, effect } in unmade.clone().iter().flat_map(|unmade| unmade.iter()) {
             let atom = match effect {
                 Effect::Send(state) => Atom::State(to, state),
                 Effect::Mark(step) => Atom::step(from, step, to),

@@ -1,12 +1,13 @@
 //! The game below each root. Roots with the same label and the same tally of neighbours share one.
 
+use arbory_automata::closure::Extent;
 use arbory_automata::{Budget, Clause, Exhausted, Grade, Lemma, Scarcity, Tally, Verdict, Win};
 use itertools::Itertools;
 
 use super::World;
 use super::guess::Reason;
 use crate::reason::atom::Atom;
-use crate::reason::graph::Node;
+use crate::reason::graph::{Node, SetId};
 
 impl World {
     /// The strategy below a root of a world that has no conflict.
@@ -15,11 +16,16 @@ impl World {
     }
 
     fn verdict(&mut self, node: Node, budget: &Budget) -> Result<Verdict, Exhausted> {
-        let key = (self.graph.label_id(node), self.tally(node));
+        self.verdict_on(node, self.graph.label_id(node), budget)
+    }
+
+    /// The verdict if `node` had this label.
+    pub(super) fn verdict_on(&mut self, node: Node, label: SetId, budget: &Budget) -> Result<Verdict, Exhausted> {
+        let key = (label, self.tally(node, label));
         if let Some(known) = self.verdicts.get(&key) {
             return Ok(known.clone());
         }
-        let verdict = self.game.play(self.graph.label(node), &key.1, budget)?;
+        let verdict = self.game.play(&self.graph.labels[label], &key.1, budget)?;
         self.verdicts.insert(key, verdict.clone());
         self.import_lemmas();
         Ok(verdict)
@@ -29,8 +35,16 @@ impl World {
         if self.identities.is_merged(node) || !self.is_leader(node) || self.is_spoiled(node) {
             return Ok(());
         }
-        let Verdict::Lost(lemmas) = self.verdict(node, budget)? else { return Ok(()) };
+        // Lemmas may have come since the label was closed.
         let may_guess = self.guesses.is_some();
+        if self.close_node(node, if may_guess { Extent::Complete } else { Extent::Forced }, budget)? {
+            self.changed_nodes.push(node);
+            return Ok(());
+        }
+        if self.is_spoiled(node) {
+            return Ok(());
+        }
+        let Verdict::Lost(lemmas) = self.verdict(node, budget)? else { return Ok(()) };
         // The node closer has been told each lemma that counts no neighbour.
         if lemmas.iter().any(|lemma| lemma.crowded.is_empty() && (may_guess || lemma.heads.len() < 2)) {
             self.changed_nodes.push(node);
@@ -53,15 +67,17 @@ impl World {
 
     pub(super) fn import_lemmas(&mut self) {
         let lemmas = self.game.lemmas();
-        for lemma in lemmas[self.lemmas_seen..].iter().filter(|lemma| lemma.crowded.is_empty()) {
+        let count = lemmas.len();
+        for lemma in lemmas.skip(self.lemmas_seen).filter(|lemma| lemma.crowded.is_empty()) {
             self.node_closer.add(&lemma.body, &lemma.heads);
         }
-        self.lemmas_seen = lemmas.len();
+        self.lemmas_seen = count;
     }
 
-    fn tally(&mut self, node: Node) -> Tally {
-        let graded = self.graded.entry(self.graph.label_id(node)).or_insert_with(|| {
-            let grades = self.graph.label(node).members().flat_map(|state| self.game.product().two_way().grades(state));
+    fn tally(&mut self, node: Node, label: SetId) -> Tally {
+        let graded = self.graded.entry(label).or_insert_with(|| {
+            let grades =
+                self.graph.labels[label].members().flat_map(|state| self.game.product().two_way().grades(state));
             grades.map(|&(Grade::AtLeast(_, step) | Grade::AtMost(_, step))| step).collect()
         });
         if graded.is_empty() {
@@ -99,8 +115,10 @@ impl World {
             let pairs = crowd.into_iter().array_combinations().filter(|&[a, b]| !self.identities.are_distinct(a, b));
             merges.extend(pairs.map(|[a, b]| Atom::same(a, b)));
         }
-        let heads =
-            witnesses.into_iter().chain(lemma.heads.members().map(|state| Atom::State(node, state))).chain(merges);
+        let heads = witnesses
+            .into_iter()
+            .chain(lemma.heads.iter().copied().map(|state| Atom::State(node, state)))
+            .chain(merges);
         Clause { body, heads: heads.filter(|&head| !self.holds(head)).unique().collect() }
     }
 }
