@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::atomic::{AtomicU8, AtomicU64, Ordering};
 
 /// Why a search gave up.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -34,16 +34,30 @@ impl std::error::Error for Exhausted {}
 
 /// A flag that searches poll, and that whoever watches the clock or the memory raises. Clones share the flag.
 #[derive(Clone, Default, Debug)]
-pub struct Budget(Arc<AtomicU8>);
+pub struct Budget(Arc<Shared>);
+
+#[derive(Default, Debug)]
+struct Shared {
+    reason: AtomicU8,
+    polls_left: Option<AtomicU64>,
+}
 
 impl Budget {
+    /// A budget whose time ends after so many polls, at the same point in every run.
+    pub fn of_polls(polls: u64) -> Self {
+        Self(Arc::new(Shared { polls_left: Some(polls.into()), ..Shared::default() }))
+    }
+
     pub fn exhaust(&self, reason: Exhausted) {
-        self.0.store(reason as u8, Ordering::Relaxed);
+        self.0.reason.store(reason as u8, Ordering::Relaxed);
     }
 
     /// Cheap enough for an inner loop.
     pub fn check(&self) -> Result<(), Exhausted> {
-        match self.0.load(Ordering::Relaxed) {
+        if self.0.polls_left.as_ref().is_some_and(|left| left.fetch_sub(1, Ordering::Relaxed) == 0) {
+            self.exhaust(Exhausted::Time);
+        }
+        match self.0.reason.load(Ordering::Relaxed) {
             0 => Ok(()),
             1 => Err(Exhausted::Time),
             2 => Err(Exhausted::Memory),

@@ -6,9 +6,6 @@ mod unravel;
 
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::mpsc;
-use std::thread;
-use std::time::Duration;
 
 use arbory_automata::{Budget, Exhausted, Explorer};
 use itertools::Itertools;
@@ -18,6 +15,8 @@ use crate::logic::{Argument, Kind, KnowledgeBase, Name, Pattern, Query};
 use crate::model::random::{Case, Features};
 use crate::model::{Answers, find_model, regular};
 
+/// Ends the few cases that are hard, or that lie where the problem is undecidable.
+const POLLS: u64 = 200_000;
 /// How deep the checker looks for a match in a countermodel.
 const DEPTH: usize = 3;
 /// The sizes of the finite models that are searched for.
@@ -40,29 +39,25 @@ fn on_cases(mut check: impl FnMut(&Trial) -> Result<(), Stop>) -> (usize, usize)
         let (from, to) = range.split_once("..").expect("ARBORY_SEEDS is from..to");
         from.parse().unwrap()..to.parse::<u64>().unwrap()
     });
-    let (mut checked, mut too_large) = (0, 0);
-    for seed in chosen.clone().map_or_else(|| (0..400).chain(REGRESSIONS).collect_vec(), Range::collect_vec) {
+    let (mut checked, mut too_large, mut hard) = (0, 0, 0);
+    for seed in chosen.map_or_else(|| (0..400).chain(REGRESSIONS).collect_vec(), Range::collect_vec) {
         let features = if seed % 2 == 0 { Features::default() } else { Features { holds: false, ..Features::ALL } };
         let case = if seed % 7 == 1 { Case::hard } else { Case::random }(seed, features);
         let (kb, query) = case.load();
         let settings = Settings { unique_names: seed % 5 == 0, ..Settings::default() };
-        let trial = Trial { kb, query, settings, budget: Budget::default() };
-        let (_running, ended) = mpsc::channel::<()>();
-        if chosen.is_some() {
-            // Among many seeds a few are hard. They are shown, and the run goes on.
-            let budget = trial.budget.clone();
-            thread::spawn(move || {
-                ended.recv_timeout(Duration::from_secs(3)).map_err(|_| budget.exhaust(Exhausted::Time))
-            });
-        }
+        let trial = Trial { kb, query, settings, budget: Budget::of_polls(POLLS) };
         match catch_unwind(AssertUnwindSafe(|| check(&trial))) {
             Ok(Ok(())) => checked += 1,
             Ok(Err(Stop::Unknown(why))) if why == Exhausted::Positions.to_string() => too_large += 1,
-            Ok(Err(Stop::Unknown(_))) if trial.budget.check().is_err() => eprintln!("seed {seed} is slow:\n{case}\n"),
+            Ok(Err(Stop::Unknown(_))) if trial.budget.check().is_err() => {
+                eprintln!("seed {seed} is hard:\n{case}\n");
+                hard += 1;
+            }
             Ok(Err(stop)) => panic!("{stop:?}\nseed {seed}\n{case}"),
             Err(_) => panic!("seed {seed}\n{case}"),
         }
     }
+    assert!(hard <= checked / 20, "{hard} cases were given up, and {checked} checked");
     (checked, too_large)
 }
 
