@@ -44,8 +44,10 @@ mod table;
 mod write;
 
 pub use api::{
-    Answer, Citation, Conflict, Entailment, Error, Group, Input, Limits, Loader, Reason, Reasoner, Taxonomy, Verdict,
+    Answer, Citation, ConcreteDomain, Conflict, Constraint, Entailment, Error, Group, Input, Limits, Loader, Problem,
+    Reason, Reasoner, Solution, Summand, Taxonomy, Value, Verdict,
 };
 pub use diagnostic::Diagnostic;
+pub use logic::Comparator;
 pub use table::{Table, Term, TermKind};
 pub use write::results::Format;

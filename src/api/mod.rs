@@ -1,5 +1,6 @@
 //! The library's face: load, check, query, test entailment, classify.
 
+mod domain;
 mod limits;
 mod outcome;
 mod session;
@@ -10,12 +11,14 @@ use std::fmt;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
+pub use domain::{ConcreteDomain, Constraint, Problem, Solution, Summand, Value};
 pub use limits::Limits;
 pub use outcome::{Answer, Citation, Conflict, Entailment, Error, Reason, Verdict};
 use session::Session;
 pub use taxonomy::{Group, Taxonomy};
 use worker::Worker;
 
+use crate::data::Domain;
 use crate::diagnostic::Diagnostic;
 use crate::read::{self, LoadOptions};
 use crate::reason::{Settings, Stop};
@@ -58,6 +61,7 @@ pub struct Loader {
     strict: bool,
     ignore_imports: bool,
     unique_names: bool,
+    domain: Domain,
     limits: Limits,
 }
 
@@ -73,7 +77,7 @@ impl Loader {
         self
     }
 
-    /// Whether an axiom outside the logic, such as a SWRL rule, is an error and not a warning.
+    /// Whether an axiom outside the logic, such as a SWRL rule, or an ill-formed literal is an error and not a warning.
     pub fn strict(mut self, strict: bool) -> Self {
         self.strict = strict;
         self
@@ -91,6 +95,12 @@ impl Loader {
         self
     }
 
+    /// What the comparisons in `holds(…)` mean, in place of the order and arithmetic of numbers and times.
+    pub fn concrete_domain(mut self, domain: impl ConcreteDomain) -> Self {
+        self.domain = domain::domain(domain);
+        self
+    }
+
     /// The limits on loading, and on each call of the reasoner.
     pub fn limits(mut self, limits: Limits) -> Self {
         self.limits = limits;
@@ -103,11 +113,12 @@ impl Loader {
     ///
     /// [`Error::Input`] for the first fault in the inputs, and [`Error::Unfinished`] if a limit is reached.
     pub fn load(self) -> Result<Reasoner, Error> {
-        let Self { inputs, strict, ignore_imports, unique_names, limits } = self;
+        let Self { inputs, strict, ignore_imports, unique_names, domain, limits } = self;
         let inputs: Vec<_> = inputs.into_iter().map(|input| input.0).collect();
         let options = LoadOptions { strict, ignore_imports };
-        let worker = Worker::spawn(move || Session::new(options, Settings { unique_names, ..Settings::default() }))
-            .map_err(Error::Unfinished)?;
+        let worker =
+            Worker::spawn(move || Session::new(options, Settings { unique_names, domain, ..Settings::default() }))
+                .map_err(Error::Unfinished)?;
         let loading = worker.start(move |session, _| session.load(&inputs));
         let warnings = loading.wait(&limits).map_err(Error::Unfinished)??;
         Ok(Reasoner { worker, limits, warnings })

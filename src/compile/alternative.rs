@@ -16,6 +16,9 @@ impl Compiler<'_> {
         self.automaton.add_move(switch, adjacent, Effect::Send(switch));
         self.assertions.push(Assertion::Broadcast(switch));
         let on = [switch, self.symbols.thing].map(|state| self.make(Shape::Is(state)));
+        if let Axiom::Key(class, ref paths) = *axiom {
+            self.feature_key(class, paths, on[0])?;
+        }
         for (sub, sup) in self.concept_inclusions(axiom)?.unwrap_or_default() {
             let sub = self.make(Shape::And(vec![on[0], on[1], sub]));
             self.include(sub, sup)?;

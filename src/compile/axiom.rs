@@ -57,7 +57,7 @@ impl Compiler<'_> {
                 self.assertions.push(Assertion::Key(Key { class, steps }));
                 Ok(())
             }
-            Axiom::Key(class, ref paths) => self.feature_key(class, paths),
+            Axiom::Key(class, ref paths) => self.feature_key(class, paths, TOP),
             _ => match self.concept_inclusions(axiom)? {
                 Some(inclusions) => inclusions.into_iter().try_for_each(|(sub, sup)| self.include(sub, sup)),
                 None => self.assertion(axiom, true).map(|assertion| self.assertions.push(assertion)),
@@ -112,7 +112,7 @@ impl Compiler<'_> {
                 let looped = self.self_state(self.among_objects(role)?)?;
                 vec![(self.make(Shape::Is(looped)), BOTTOM)]
             }
-            Axiom::DatatypeDefinition(..) | Axiom::HasKey(..) | Axiom::Key(..) => {
+            Axiom::DatatypeDefinition(..) | Axiom::HasKey(..) => {
                 return Fault::unsupported("such an alternative is");
             }
             _ => return Ok(None),

@@ -12,7 +12,10 @@ use super::normal::{Formula, Shape, Way};
 use super::{Assertion, Compiler, Fault, Individual, Symbols, value_of};
 use crate::data::{Relation, Value};
 use crate::diagnostic::Diagnostic;
-use crate::logic::{Axiom, Characteristic, Comparison, Concept, FeaturePath, Kind, Name, Operand, RoleNode};
+use crate::logic::{
+    Axiom, Characteristic, Comparison, Concept, ConceptNode, FeaturePath, Kind, KnowledgeBase, Name, Operand, Part,
+    RoleNode,
+};
 use crate::write;
 
 /// The steps of functional properties. The last is a data property, the *feature*.
@@ -50,6 +53,26 @@ impl Rule {
     }
 }
 
+/// Takes out the statements with a path that is not declared functional, as may happen in a part of a knowledge base.
+pub fn drop_undeclared_paths(kb: &mut KnowledgeBase) {
+    let mut compiler = Compiler::new(kb);
+    let mut is_declared = |axiom: &Axiom| {
+        let keyed =
+            axiom.leaves().into_iter().flat_map(|leaf| if let Axiom::Key(_, all) = leaf { &all[..] } else { &[] });
+        let operands = kb.expressions.parts_of(axiom).filter_map(|part| match part {
+            Part::Concept(concept) if let ConceptNode::Holds(it) = &kb.expressions[concept] => {
+                Some(it.left.iter().chain(&it.right))
+            }
+            _ => None,
+        });
+        let compared =
+            operands.flatten().filter_map(|it| if let Operand::Path { path, .. } = it { Some(path) } else { None });
+        keyed.chain(compared).all(|path| compiler.path(path, &mut Vec::new()).is_ok())
+    };
+    let mut kept = kb.statements.iter().map(|statement| is_declared(&statement.axiom)).collect_vec().into_iter();
+    kb.statements.retain(|_| kept.next() == Some(true));
+}
+
 impl Symbols {
     /// The states of the datatypes of which nothing is known.
     pub fn opaque_states(&self) -> impl Iterator<Item = State> {
@@ -82,9 +105,9 @@ impl Compiler<'_> {
         Ok(Shape::And(defined))
     }
 
-    /// `key (…) for class`
-    pub(super) fn feature_key(&mut self, class: Concept, paths: &[FeaturePath]) -> Result<(), Fault> {
-        let mut defined = Vec::new();
+    /// `key (…) for class`, where the formula `on` holds.
+    pub(super) fn feature_key(&mut self, class: Concept, paths: &[FeaturePath], on: Formula) -> Result<(), Fault> {
+        let mut defined = vec![on];
         let paths = paths.iter().map(|path| self.path(path, &mut defined)).try_collect()?;
         let state = self.normal(class).and_then(|class| self.detect_with(class, defined))?;
         self.assertions.push(Assertion::Rule(Box::new(Rule::Key { state, paths })));

@@ -22,7 +22,7 @@ use std::rc::Rc;
 
 use arbory_automata::{State, Step, TwoWay};
 pub use assertion::{Assertion, Individual, Key};
-pub use concrete::{Argument, Rule};
+pub use concrete::{Argument, Rule, drop_undeclared_paths};
 pub use query::{Comparing, CompiledQuery};
 use rustc_hash::{FxHashMap, FxHashSet};
 pub use values::{Cell, Cells, value_of};

@@ -102,13 +102,21 @@ pub struct Comparison {
     pub right: Vec<Operand>,
 }
 
+/// The sign between the two sides of `holds(…)`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[non_exhaustive]
 pub enum Comparator {
+    /// `<`
     Less,
+    /// `<=`
     AtMost,
+    /// `=`
     Equal,
+    /// `!=`
     Different,
+    /// `>=`
     AtLeast,
+    /// `>`
     Greater,
 }
 

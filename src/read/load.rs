@@ -8,7 +8,7 @@ use super::decode::Text;
 use super::imports::{Imports, file_iri};
 use super::sniff::{Syntax, sniff};
 use super::structure::Result;
-use super::{Header, Source, functional, manchester, obo, owl_xml, rdf};
+use super::{Header, Source, functional, manchester, obo, opaque, owl_xml, rdf};
 use crate::diagnostic::Diagnostic;
 use crate::logic::KnowledgeBase;
 
@@ -49,6 +49,7 @@ pub fn load_into(
     inputs: &[Input],
     options: &LoadOptions,
 ) -> Result<(KnowledgeBase, Vec<Diagnostic>)> {
+    let first_new = kb.names.len();
     let mut loader = Loader { kb, ..Loader::default() };
     let mut imports = Imports::new(options.ignore_imports, |input| Some(Loader::default().read(input).ok()?.iris));
     for input in inputs {
@@ -60,7 +61,9 @@ pub fn load_into(
         imports.record(&input, loader.read(&input)?);
     }
     loader.warnings.extend(imports.into_warnings());
-    loader.finish(options.strict)
+    let (kb, mut warnings) = loader.finish(options.strict)?;
+    warnings.extend(opaque::warnings(&kb, first_new, options.strict)?);
+    Ok((kb, warnings))
 }
 
 /// Some syntaxes leave the meaning of a name to declarations in other files. Those wait until all files are in.

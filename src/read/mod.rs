@@ -8,6 +8,7 @@ pub mod kb;
 mod load;
 mod manchester;
 mod obo;
+mod opaque;
 mod owl_xml;
 mod question;
 mod rdf;

@@ -9,6 +9,7 @@ use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 
 use super::{Engine, Settings};
+use crate::compile::drop_undeclared_paths;
 use crate::logic::{Axiom, ConceptNode, Fact, KnowledgeBase, Name, RoleNode, Statement};
 
 /// Up to this many individuals, QuickXplain alone is quick.
@@ -87,6 +88,7 @@ fn is_consistent(kb: &mut KnowledgeBase, items: &[Item<'_>], settings: &Settings
             Item::Value(fact) => kb.values.push(fact),
         }
     }
+    drop_undeclared_paths(kb);
     Engine::new(kb, settings, budget).and_then(|mut engine| engine.is_consistent(kb, budget)).ok()
 }
 

@@ -33,9 +33,14 @@ pub fn name(kb: &KnowledgeBase, name: Name) -> String {
 /// An IRI with its prefix or in full, and never by its local name alone.
 pub fn qualified_name(kb: &KnowledgeBase, name: Name) -> String {
     match kb.names.term(name) {
-        Term::Iri(iri) => Printer::new(kb).prefixed(iri).unwrap_or_else(|| bracketed(iri)),
+        Term::Iri(text) => iri(kb, text),
         _ => self::name(kb, name),
     }
+}
+
+/// The same, for an IRI that need not be interned.
+pub fn iri(kb: &KnowledgeBase, iri: &str) -> String {
+    Printer::new(kb).prefixed(iri).unwrap_or_else(|| bracketed(iri))
 }
 
 /// How tightly a text holds together, loosest first.

@@ -41,6 +41,11 @@ impl Constraint {
         Self { predicate: self.predicate.clone(), arguments, holds: self.holds }
     }
 
+    pub fn is_met_by(&self, values: &[Value]) -> bool {
+        let arguments = self.arguments.iter().map(|&variable| &values[variable]).collect_vec();
+        self.predicate.holds_of(&arguments) == self.holds
+    }
+
     fn is_sameness(&self) -> bool {
         self.predicate.identity() == Some(self.holds)
     }

@@ -23,7 +23,7 @@ pub fn solve(conjunction: &Conjunction, budget: &Budget) -> Result<Option<Vec<Va
     let Conjunction { ranges, constraints } = conjunction;
     if ranges.iter().all(|range| range.size() == Some(1)) {
         let values: Vec<_> = ranges.iter().map(|range| first_values(range, 1)).flatten_ok().try_collect()?;
-        return Ok(constraints.iter().all(|constraint| is_met(constraint, &values)).then_some(values));
+        return Ok(constraints.iter().all(|constraint| constraint.is_met_by(&values)).then_some(values));
     }
     let search = Search::new(conjunction, budget)?;
     if search.pieces.iter().any(Vec::is_empty) {
@@ -39,11 +39,6 @@ pub fn solve(conjunction: &Conjunction, budget: &Budget) -> Result<Option<Vec<Va
         }
     }
     Ok(None)
-}
-
-fn is_met(constraint: &Constraint, values: &[Value]) -> bool {
-    let arguments = constraint.arguments.iter().map(|&variable| &values[variable]).collect_vec();
-    constraint.predicate.holds_of(&arguments) == constraint.holds
 }
 
 struct Search<'a> {
@@ -126,7 +121,7 @@ impl<'a> Search<'a> {
                 }
             }
         }
-        let Some(constraint) = self.constraints.iter().position(|constraint| !is_met(constraint, &values)) else {
+        let Some(constraint) = self.constraints.iter().position(|constraint| !constraint.is_met_by(&values)) else {
             return Ok(Visit::Solved(values));
         };
         let broken = &self.constraints[constraint];

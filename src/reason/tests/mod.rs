@@ -2,6 +2,7 @@
 //!
 //! `ARBORY_SEEDS=from..to` runs other seeds than the usual few.
 
+mod concrete;
 mod unravel;
 
 use std::ops::Range;
@@ -34,15 +35,26 @@ struct Trial {
 
 /// Runs `check` on each case. Odd seeds add the constructs of OWL 2, and every seventh case is one whose answer needs
 /// several of its statements. Gives how many cases were checked, and how many were too large for the plain explorer.
-fn on_cases(mut check: impl FnMut(&Trial) -> Result<(), Stop>) -> (usize, usize) {
+fn on_cases(check: impl FnMut(&Trial) -> Result<(), Stop>) -> (usize, usize) {
+    let case = |seed| {
+        let features = if seed % 2 == 0 { Features::default() } else { Features { holds: false, ..Features::ALL } };
+        (if seed % 7 == 1 { Case::hard } else { Case::random })(seed, features)
+    };
+    on_cases_of((0..400).chain(REGRESSIONS), case, check)
+}
+
+fn on_cases_of(
+    usual: impl Iterator<Item = u64>,
+    case: impl Fn(u64) -> Case,
+    mut check: impl FnMut(&Trial) -> Result<(), Stop>,
+) -> (usize, usize) {
     let chosen = std::env::var("ARBORY_SEEDS").ok().map(|range| {
         let (from, to) = range.split_once("..").expect("ARBORY_SEEDS is from..to");
         from.parse().unwrap()..to.parse::<u64>().unwrap()
     });
     let (mut checked, mut too_large, mut hard) = (0, 0, 0);
-    for seed in chosen.map_or_else(|| (0..400).chain(REGRESSIONS).collect_vec(), Range::collect_vec) {
-        let features = if seed % 2 == 0 { Features::default() } else { Features { holds: false, ..Features::ALL } };
-        let case = if seed % 7 == 1 { Case::hard } else { Case::random }(seed, features);
+    for seed in chosen.map_or_else(|| usual.collect_vec(), Range::collect_vec) {
+        let case = case(seed);
         let (kb, query) = case.load();
         let settings = Settings { unique_names: seed % 5 == 0, ..Settings::default() };
         let trial = Trial { kb, query, settings, budget: Budget::of_polls(POLLS) };

@@ -61,12 +61,6 @@ impl Engine {
 
     fn values(&self, label: &Set<State>) -> Option<Values> {
         let cell = self.symbols.cells.cells.iter().find(|cell| label.has(cell.state))?;
-        let datum = |value: Value| match value {
-            Value::Number(number) if number.is_integer() => i64::try_from(number.to_integer()).ok().map(Datum::Integer),
-            Value::Boolean(truth) => Some(Datum::Boolean(truth)),
-            Value::Text { text, language } if language.is_empty() => Some(Datum::Text(text.into())),
-            _ => None,
-        };
         let is_other = std::ptr::eq(cell, self.symbols.cells.locate(None));
         let sample = cell.values.values(1).pop().and_then(datum).filter(|_| !is_other).unwrap_or(Datum::Other);
         Some(Values { sample, size: cell.size })
@@ -74,5 +68,15 @@ impl Engine {
 
     fn properties(&self, edge: &Set<Step>, turn: fn(Step) -> Step) -> Vec<Name> {
         self.symbols.properties().filter(|&(_, step)| edge.has(turn(step))).map(|(name, _)| name).collect()
+    }
+}
+
+/// None for a value that the oracles do not interpret.
+pub(super) fn datum(value: Value) -> Option<Datum> {
+    match value {
+        Value::Number(number) if number.is_integer() => i64::try_from(number.to_integer()).ok().map(Datum::Integer),
+        Value::Boolean(truth) => Some(Datum::Boolean(truth)),
+        Value::Text { text, language } if language.is_empty() => Some(Datum::Text(text.into())),
+        _ => None,
     }
 }
