@@ -125,7 +125,7 @@ impl Compiler<'_> {
     }
 
     /// A formula that holds wherever `role` leads.
-    fn any_target(&mut self, role: Role) -> Formula {
+    pub(super) fn any_target(&mut self, role: Role) -> Formula {
         if self.among_objects(role).is_ok() { TOP } else { self.make(Shape::Is(self.symbols.value)) }
     }
 

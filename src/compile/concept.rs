@@ -66,6 +66,7 @@ impl Compiler<'_> {
     pub(super) fn include(&mut self, sub: Formula, sup: Formula) -> Result<(), Fault> {
         for case in self.symbols.formulas.disjuncts(sub) {
             if let (Shape::Some(way, filler), Shape::Is(state)) = (self.shape(case), self.shape(sup)) {
+                let filler = if filler == TOP { self.any_target(way.role) } else { filler };
                 let (back, found) = (self.nfa(way.inverse(), Polarity::Detect)?, self.detect(filler)?);
                 self.spread(found, &back, state);
                 continue;

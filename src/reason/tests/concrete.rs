@@ -57,7 +57,8 @@ fn dense_case(seed: u64) -> Case {
     }
     let rng = &mut Rng::with_seed(seed);
     let has_steps = rng.bool();
-    let mut lines = vec!["Functional f\nFunctional g\nFunctional h\nA(a), B(b), r(b, c), f(c, b)".to_owned()];
+    let mut lines =
+        vec!["Functional f\nFunctional g\nFunctional h\nh Range rdfs:Literal\nA(a), B(b), r(b, c), f(c, b)".to_owned()];
     lines
         .extend((0..rng.u32(1..4)).map(|_| format!("{}({})", concept(rng, 3, has_steps), pick(rng, &["a", "a", "b"]))));
     for _ in 0..rng.u32(..3) {
@@ -179,6 +180,14 @@ impl Unravelling {
             classes: engine.symbols.classes().map(|(name, state)| (name, members(state))).collect(),
             properties: engine.symbols.properties().map(|(name, step)| (name, pairs(step))).collect(),
         };
+        // The constants of a query's comparisons have no roots.
+        for (literal, datum) in kb.names.iter().filter_map(|name| Some((name, Datum::of(kb, name).ok()?))) {
+            if !model.values.contains(&datum) {
+                model.values.push(datum.clone());
+            }
+            let element = model.objects + model.values.iter().position(|known| *known == datum).unwrap();
+            model.named.entry(literal).or_insert(element);
+        }
         while kb.statements.iter().any(|statement| add_implied_edges(&mut model, kb, &statement.axiom)) {}
         Ok(Some(model))
     }

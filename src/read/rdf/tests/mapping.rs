@@ -16,9 +16,14 @@ fn rows(table: &str) -> impl Iterator<Item = (&str, &str)> {
 }
 
 fn assert_same(triples: &str, axioms: &str) {
-    let expected = clean(&[functional(axioms)]);
+    let content = |input| {
+        let (content, warnings) = loaded(&[input]);
+        assert!(warnings.lines().all(|warning| warning.contains("gives no values to `:")), "{warnings}");
+        content
+    };
+    let expected = content(functional(axioms));
     assert!(!expected.is_empty());
-    assert_eq!(clean(&[turtle(&format!("{triples} .\n{DECLARATIONS}"))]), expected, "{triples}");
+    assert_eq!(content(turtle(&format!("{triples} .\n{DECLARATIONS}"))), expected, "{triples}");
 }
 
 #[test]
