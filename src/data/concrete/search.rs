@@ -18,6 +18,9 @@ use crate::data::time::uncertainty;
 use crate::data::{Value, ValueSet};
 use crate::logic::Comparator;
 
+/// Up to this many variables with several pieces are split without a first try at one piece each.
+const FEW_SPLITS: usize = 4;
+
 /// No constraint may say that two variables are the same.
 pub fn solve(conjunction: &Conjunction, budget: &Budget) -> Result<Option<Vec<Value>>, Exhausted> {
     let Conjunction { ranges, constraints } = conjunction;
@@ -29,8 +32,17 @@ pub fn solve(conjunction: &Conjunction, budget: &Budget) -> Result<Option<Vec<Va
     if search.pieces.iter().any(Vec::is_empty) {
         return Ok(None);
     }
-    let mut pending =
-        vec![Node { pieces: search.pieces.iter().map(|all| 0..all.len()).collect(), choices: Vec::new() }];
+    let node = |left: fn(usize) -> Range<usize>| Node {
+        pieces: search.pieces.iter().map(|all| left(all.len())).collect(),
+        choices: Vec::new(),
+    };
+    // Many linked variables often fit into like pieces, which splitting one variable at a time is slow to find.
+    if search.pieces.iter().filter(|all| all.len() > 1).count() > FEW_SPLITS
+        && let Visit::Solved(values) = search.visit(&node(|_| 0..1), budget)?
+    {
+        return Ok(Some(values));
+    }
+    let mut pending = vec![node(|count| 0..count)];
     while let Some(node) = pending.pop() {
         budget.check()?;
         match search.visit(&node, budget)? {
