@@ -125,3 +125,16 @@ fn a_taxonomy_can_be_walked_both_ways() {
     assert_eq!(parents, ["<urn:b#C>"]);
     assert!(reasoner.classify().unwrap().groups().all(|group| group.individuals().is_empty()));
 }
+
+#[test]
+fn a_query_name_with_no_room_under_unique_names_is_refused() {
+    let kb = Input::text("kb", "Thing SubClassOf {a}");
+    let mut reasoner = Loader::new().input(kb).unique_names(true).load().unwrap();
+    for query in ["q(?x) :- Thing(?x), Thing(stranger)", "q() :- ({stranger})(a)"] {
+        let outcome = reasoner.query(Input::text("query", query));
+        assert!(
+            matches!(&outcome, Err(Error::Input(why)) if why.message().contains("no model has room")),
+            "{outcome:?}"
+        );
+    }
+}

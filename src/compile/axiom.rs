@@ -168,6 +168,10 @@ impl Compiler<'_> {
                 return Ok(());
             }
         }
+        if self.kb.expressions[sup.role] == RoleNode::Union(Vec::new()) {
+            let no_walk = sub.iter().rfold(BOTTOM, |rest, &factor| self.make(Shape::Only(factor, rest)));
+            return self.constrain(no_walk);
+        }
         match (sub, self.implied_property(sup)) {
             (_, None) => Err(self.refuse_right_side(sub, sup)),
             _ if self.named_step(sup).is_some() => Ok(()),

@@ -9,6 +9,7 @@ use arbory_automata::{Effect, Grade, State, Step};
 use itertools::Itertools;
 
 use super::normal::{Formula, Shape, TOP, Way};
+use super::values::LARGEST_CELL;
 use super::{Compiler, Fault, Polarity, Symbols};
 
 /// A disjunction, sorted by what can be done with each part.
@@ -210,6 +211,12 @@ impl Compiler<'_> {
     }
 
     fn at_least(&mut self, state: State, number: u64, way: Way, filler: Formula) -> Result<(), Fault> {
+        if self.among_objects(way.role).is_err() {
+            // The size of a cell is counted in a machine word, and no node may come near the end of that.
+            let demanded = self.symbols.values_demanded.checked_add(number).filter(|&sum| sum < LARGEST_CELL);
+            self.symbols.values_demanded =
+                demanded.map_or_else(|| Fault::unsupported("asking for 2⁶⁴ values is"), Ok)?;
+        }
         let key = (way, filler, Polarity::Require);
         if !self.symbols.qualified.contains_key(&key) {
             let (role, filler) = (self.step(way, Polarity::Require)?, self.require(filler)?);

@@ -92,6 +92,8 @@ pub struct Symbols {
     pub cells: Rc<Cells>,
     unions: FxHashMap<Vec<usize>, State>,
     opaque: FxHashMap<Opaque, State>,
+    /// The sum of all lower bounds on data properties.
+    values_demanded: u64,
     /// The states of data ranges.
     value_states: FxHashSet<State>,
     witnesses: u32,

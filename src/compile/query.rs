@@ -1,6 +1,7 @@
 //! Queries as match automata.
 
 use arbory_automata::matching::{Condition, Matcher, Variable};
+use arbory_automata::nfa::START;
 use arbory_automata::walk::Letter;
 use arbory_automata::{Set, Step};
 use indexmap::IndexSet;
@@ -8,7 +9,7 @@ use itertools::Itertools;
 
 use super::shrink::Goal;
 use super::{Assertion, Compiler, Fault, Individual, Polarity};
-use crate::logic::{Argument, Kind, Name, Pattern, Query};
+use crate::logic::{Argument, Kind, Name, Pattern, Query, RoleNode};
 
 /// How a query's variables are bound from outside. The constants follow the query's own variables.
 pub struct CompiledQuery {
@@ -41,6 +42,9 @@ impl Compiler<'_> {
         let bound: Set<Variable> =
             answer.iter().copied().chain(constants.iter().map(|&(variable, _)| variable)).collect();
         let comparing = self.comparing(&goal, &bound);
+        if self.has_loose_value(&goal, &bound.with(Self::tied(&goal))) {
+            self.witness_cells();
+        }
         if shrink {
             goal = self.shrink(goal, &bound);
             if answer.is_empty() {
@@ -77,6 +81,35 @@ impl Compiler<'_> {
                 if matches!(pattern, Pattern::And(_)) { Goal::All(parts) } else { Goal::Any(parts) }
             }
         })
+    }
+
+    /// The variables that every match puts at the end of an edge.
+    fn tied(goal: &Goal) -> Vec<Variable> {
+        match goal {
+            Goal::Walk(source, _, target) if !goal.has_empty_walk() => vec![*source, *target],
+            Goal::All(parts) => parts.iter().flat_map(Self::tied).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Whether a variable may match a value that is no neighbour of anything.
+    fn has_loose_value(&self, goal: &Goal, tied: &Set<Variable>) -> bool {
+        match goal {
+            Goal::State(..) => false,
+            Goal::All(parts) | Goal::Any(parts) => parts.iter().any(|part| self.has_loose_value(part, tied)),
+            Goal::Walk(source, nfa, _) => {
+                // A range that is not one state is detected by a state of its own, so any test may be on a value.
+                let has_test =
+                    nfa.transitions().iter().any(|t| t.from == START && matches!(t.letter, Some(Letter::Test(_))));
+                has_test
+                    && !tied.has(*source)
+                    && self
+                        .kb
+                        .expressions
+                        .roles()
+                        .any(|role| matches!(self.kb.expressions[role], RoleNode::ValueTest(_)))
+            }
+        }
     }
 
     /// A query joins on a value where it walks on from one, or where a variable that roams is the end of two walks to one.

@@ -11,7 +11,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::normal::{BOTTOM, Formula, Shape};
-use super::{Compiler, Fault, Individual};
+use super::{Assertion, Compiler, Fault, Individual};
 use crate::data::{self, Partition, Value, ValueSet};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Axiom, DataRange, DataRangeNode, KnowledgeBase, Name, Part, RoleNode, Term};
@@ -19,6 +19,9 @@ use crate::write;
 
 /// A cell with at most this many values is split into single ones from the start.
 const SMALL_CELL: u64 = 4;
+
+/// A finite cell is taken to have at most so many values. The compiler refuses to ask for as many.
+pub(super) const LARGEST_CELL: u64 = u64::MAX - 1;
 
 pub struct Cell {
     pub state: State,
@@ -79,6 +82,11 @@ impl Evaluator<'_> {
                 Some(definitions) if !data::is_known(iri(name)) => self.values(definitions[0])?,
                 _ => ValueSet::of_datatype(iri(name)),
             },
+            DataRangeNode::Restriction(name, _)
+                if self.definitions.contains_key(&name) && !data::is_known(iri(name)) =>
+            {
+                return Err(format!("`{}` is a defined datatype, and so has no facets", write::kb::name(kb, name)));
+            }
             DataRangeNode::Restriction(name, _) if !data::is_known(iri(name)) => None,
             DataRangeNode::Restriction(name, ref facets) => {
                 let unfit = |bound| format!("`{}` is no value for a facet", write::kb::name(kb, bound));
@@ -159,6 +167,12 @@ impl Compiler<'_> {
         if !small.is_empty() {
             partition = Partition::new(&[sets, small].concat());
         }
+        // A literal is put into its datatype when it gets its root, which may be before a query names that datatype.
+        for range in kb.expressions.ranges().filter(|range| matches!(ranges[range], Ok(None))) {
+            if let DataRangeNode::Datatype(name) | DataRangeNode::Restriction(name, _) = kb.expressions[range] {
+                self.opaque(Opaque::Datatype(name));
+            }
+        }
         let cells = self.cell_states(partition.cells());
         self.symbols.cells =
             Rc::new(Cells { partition: Some(partition), cells, ranges, definitions: evaluator.definitions });
@@ -171,11 +185,11 @@ impl Compiler<'_> {
             let state = match size {
                 _ if cells.len() == 1 => value,
                 Some(1) => self.nominal_of(Individual::OnlyValueOf(index)),
-                Some(size) if size < u64::MAX => {
+                Some(size) => {
                     let adjacent = self.adjacent();
-                    self.automaton.add_scarce_state(adjacent, size)
+                    self.automaton.add_scarce_state(adjacent, size.min(LARGEST_CELL))
                 }
-                _ => self.automaton.add_state(),
+                None => self.automaton.add_state(),
             };
             Cell { state, values: values.clone(), size }
         };
@@ -203,7 +217,10 @@ impl Compiler<'_> {
             }
             DataRangeNode::And(ref parts) => Shape::And(all(parts)?),
             DataRangeNode::Or(ref parts) => Shape::Or(all(parts)?),
-            DataRangeNode::Not(inner) => return self.normal_range(inner).map(|inner| self.not(inner)),
+            DataRangeNode::Not(inner) => match self.normal_range(inner)? {
+                BOTTOM => Shape::Is(self.symbols.value),
+                inner => return Ok(self.not(inner)),
+            },
             DataRangeNode::OneOf(ref literals) => {
                 let nominals: Vec<_> = literals.iter().map(|&literal| self.value_nominal(literal)).try_collect()?;
                 Shape::Or(nominals.into_iter().map(|nominal| self.make(Shape::Is(nominal))).collect())
@@ -215,6 +232,14 @@ impl Compiler<'_> {
             DataRangeNode::Any => Shape::Is(self.symbols.value),
         };
         Ok(self.make(shape))
+    }
+
+    /// Gives each cell a root, for a variable that asks only that some value exist.
+    pub(super) fn witness_cells(&mut self) {
+        for cell in Rc::clone(&self.symbols.cells).cells.iter().filter(|cell| cell.size != Some(1)) {
+            let witness = Individual::ValueWitness(self.witness());
+            self.assertions.push(Assertion::State(witness, cell.state));
+        }
     }
 
     /// The state of the values of an opaque datatype.
@@ -230,6 +255,9 @@ impl Compiler<'_> {
 
     /// The values on which a datatype and what is said to define it differ.
     pub(super) fn definition_breach(&mut self, name: Name, range: DataRange) -> Result<Formula, Fault> {
+        if matches!(self.kb.names.term(name), Term::Iri(iri) if data::is_known(iri)) {
+            return Err(Fault::Refused(Diagnostic::new("a datatype of the OWL 2 map cannot be defined")));
+        }
         let said = self.normal_range(range)?;
         let defined = match self.symbols.cells.definitions.get(&name) {
             Some(definitions) => self.normal_range(definitions[0])?,

@@ -19,7 +19,8 @@ use super::taxonomy::{Class, Hierarchy};
 use super::world::World;
 use super::{Engine, Settings, Stop};
 use crate::compile::Individual;
-use crate::logic::{Axiom, Kind, KnowledgeBase, Name, Part, RoleNode, Term};
+use crate::data;
+use crate::logic::{Axiom, DataRangeNode, Kind, KnowledgeBase, Name, Part, RoleNode, Term};
 
 /// It is no other witness, since those are numbered upwards.
 const PROBE: Individual = Individual::Witness(u32::MAX);
@@ -74,7 +75,16 @@ fn what_bears_on_subsumption(kb: &KnowledgeBase) -> Cow<'_, KnowledgeBase> {
             Part::Concept(_) => false,
         }),
     };
-    if kb.statements.iter().any(|statement| ties_models_together(&statement.axiom)) {
+    // What a fact says of a value and an opaque datatype holds wherever that value occurs.
+    let is_opaque = |range| match kb.expressions[range] {
+        DataRangeNode::Datatype(name) | DataRangeNode::Restriction(name, _) => {
+            !matches!(kb.names.term(name), Term::Iri(iri) if data::is_known(iri))
+        }
+        _ => false,
+    };
+    if kb.expressions.ranges().any(is_opaque)
+        || kb.statements.iter().any(|statement| ties_models_together(&statement.axiom))
+    {
         return Cow::Borrowed(kb);
     }
     let mut terminology = kb.vocabulary();

@@ -62,6 +62,7 @@ impl Roots {
                     Term::Blank(_) => {}
                     Term::Literal(literal) => {
                         value = value_of(compiler.kb, name);
+                        origin.is_opaque = value.is_none();
                         states.extend([any_value, cells.locate(value.as_ref()).state]);
                         states.extend(value.is_none().then(|| compiler.opaque_datatype(literal.datatype)).flatten());
                     }

@@ -17,6 +17,8 @@ pub struct Origin {
     pub name: Option<Name>,
     /// It differs from all other nodes that have this mark.
     pub is_unique: bool,
+    /// A literal of a datatype outside the OWL 2 map. It may equal another such, but no unique node.
+    pub is_opaque: bool,
     /// OWL's keys take it to be named.
     pub is_keyed: bool,
 }
@@ -108,9 +110,9 @@ impl Identities {
 
     pub fn are_distinct(&self, first: Node, second: Node) -> bool {
         let share_group = || Some(self.groups.get(&first)?.has_any(self.groups.get(&second)?));
-        first != second
-            && (self.origins[first.index()].is_unique && self.origins[second.index()].is_unique
-                || share_group() == Some(true))
+        let [one, other] = [first, second].map(|node| self.origins[node.index()]);
+        let are_marked = one.is_unique && (other.is_unique || other.is_opaque) || one.is_opaque && other.is_unique;
+        first != second && (are_marked || share_group() == Some(true))
     }
 
     /// Makes representatives differ. Fails if one of them comes twice.
@@ -125,8 +127,9 @@ impl Identities {
     }
 
     pub fn merge(&mut self, gone: Node, kept: Node) {
-        let Origin { is_unique, is_keyed, .. } = self.origins[gone.index()];
+        let Origin { is_unique, is_opaque, is_keyed, .. } = self.origins[gone.index()];
         self.origins[kept.index()].is_unique |= is_unique;
+        self.origins[kept.index()].is_opaque |= is_opaque;
         self.origins[kept.index()].is_keyed |= is_keyed;
         if let Some(more) = self.groups.remove(&gone) {
             let groups = self.groups.entry(kept).or_default();

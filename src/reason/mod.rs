@@ -113,6 +113,7 @@ impl Engine {
         }
         self.beyond_doubt(kb, budget, |engine| {
             let (mut product, query) = engine.product_with(kb, query)?;
+            engine.admit_names(&product, kb, budget)?;
             let answers = product.certain_answers(&query, budget)?;
             let is_proved = query.answer.is_empty() && !answers.is_empty();
             Ok((answers, product.world.doubt.filter(|_| !is_proved)))
@@ -141,6 +142,25 @@ impl Engine {
             self.extended(compiler, query.constants.iter().map(|&(_, name)| Individual::Named(name)), matcher);
         product.world.comparing = product.world.comparing.max(query.comparing);
         Ok((product, query))
+    }
+
+    /// Under unique names, a domain that is bounded may have no room for the names that only a query has.
+    fn admit_names(&mut self, product: &Self, kb: &KnowledgeBase, budget: &Budget) -> Result<(), Stop> {
+        let new_nodes = product.world.graph.nodes().skip(self.world.graph.len());
+        let names =
+            new_nodes.flat_map(|node| product.world.identities.names(node)).map(Individual::Named).collect_vec();
+        if !self.settings.unique_names || names.is_empty() {
+            return Ok(());
+        }
+        let mut wider = self.extended(self.resume(kb), names, Matcher::default());
+        if let Some(mut grounding) = wider.saturate(budget)?
+            && grounding.find_model(&mut wider.world, &[], budget)?.is_ok()
+        {
+            return Ok(());
+        }
+        let message =
+            "the query has a name that the knowledge base lacks, and with unique names no model has room for it";
+        Err(Stop::Refused(Diagnostic::new(message)))
     }
 
     fn resume<'a>(&self, kb: &'a KnowledgeBase) -> Compiler<'a> {
@@ -181,7 +201,7 @@ impl Engine {
         }
         let Compiler { automaton, symbols, assertions, .. } = compiler;
         let (mut world, mut disjunctions) = (World::new(roots, game(automaton), symbols.thing), Vec::new());
-        world.comparing = comparing;
+        (world.comparing, world.opaque) = (comparing, symbols.opaque_states().collect());
         assertions.into_iter().for_each(|assertion| assertion.assert(&mut world, &mut disjunctions));
         world.ties.concrete.interpret(&symbols, &settings.domain);
         Self { settings: settings.clone(), symbols, world, disjunctions, singles: Vec::new() }
@@ -248,8 +268,14 @@ impl Engine {
     }
 
     fn certain_answers(&mut self, query: &CompiledQuery, budget: &Budget) -> Result<Vec<Vec<Name>>, Stop> {
-        let Some(mut grounding) = self.learn_loops(budget)? else { return Ok(vec![Vec::new()]) };
-        let answers = answers::certain_answers(&mut self.world, &mut grounding, query, budget)?;
+        let answers = match self.learn_loops(budget)? {
+            Some(mut grounding) => answers::certain_answers(&mut self.world, &mut grounding, query, budget)?,
+            None => FxHashSet::from_iter([Tuple::new()]),
+        };
+        if answers.iter().any(|tuple| tuple.len() != query.answer.len()) {
+            // Only a yes-or-no query takes models away.
+            return Err(Exhausted::Unconfirmed.into());
+        }
         let identities = &self.world.identities;
         let current = |tuple: Tuple| tuple.into_iter().map(|node| identities.representative(node)).collect::<Tuple>();
         let answers: FxHashSet<Tuple> = answers.into_iter().map(current).collect();

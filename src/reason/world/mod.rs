@@ -56,6 +56,8 @@ pub struct World {
     pub game: Game,
     thing: State,
     pub comparing: Comparing,
+    /// The states of opaque data ranges.
+    pub opaque: Set<State>,
     /// Set once any model of this world has been in doubt.
     pub doubt: Option<Doubt>,
     /// How often the automaton has been amended.
@@ -107,6 +109,7 @@ impl World {
             game,
             thing,
             comparing: Comparing::Nothing,
+            opaque: Set::default(),
             doubt: None,
             revision: 0,
             relayed: FxHashMap::default(),
@@ -157,6 +160,7 @@ impl World {
         let Self { thing, comparing, revision, .. } = *self;
         *self = Self {
             comparing,
+            opaque: take(&mut self.opaque),
             doubt: self.doubt.take(),
             revision: revision + 1,
             ..Self::new(Roots { graph, identities, ties }, game, thing)
