@@ -4,7 +4,7 @@ use arbory_automata::{State, Step};
 use itertools::Itertools;
 
 use super::normal::Shape;
-use super::{Compiler, Fault, Polarity, Rule};
+use super::{Compiler, Fault, Key, Polarity, Rule};
 use crate::logic::{Axiom, Name, Role};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -25,13 +25,6 @@ impl Individual {
     pub const HUB: Self = Self::Witness(0);
 }
 
-/// An OWL key: the state of its class, and the step of each property.
-#[derive(Clone, Debug)]
-pub struct Key {
-    pub class: State,
-    pub steps: Vec<Step>,
-}
-
 #[derive(Clone, Debug)]
 pub enum Assertion {
     State(Individual, State),
@@ -46,6 +39,19 @@ pub enum Assertion {
     Distinct(Vec<Individual>),
     All(Vec<Assertion>),
     Any(Vec<Assertion>),
+}
+
+impl Assertion {
+    pub fn individuals(&self) -> Vec<Individual> {
+        match *self {
+            Self::Key(_) | Self::Rule(_) => Vec::new(),
+            Self::Broadcast(_) => vec![Individual::HUB],
+            Self::State(individual, _) | Self::Nominal(individual, _) => vec![individual],
+            Self::Step(first, _, second) | Self::Same(first, second) => vec![first, second],
+            Self::Distinct(ref individuals) => individuals.clone(),
+            Self::All(ref parts) | Self::Any(ref parts) => parts.iter().flat_map(Self::individuals).collect(),
+        }
+    }
 }
 
 impl Compiler<'_> {
@@ -91,9 +97,14 @@ impl Compiler<'_> {
         })
     }
 
+    /// A state for one individual to be given. Unlike a nominal, nothing can require it.
+    pub(super) fn marker(&mut self, individual: Individual) -> State {
+        *self.symbols.markers.entry(individual).or_insert_with(|| self.automaton.add_state())
+    }
+
     /// No walk from `from` ends at the marker of `to`.
     fn unrelated(&mut self, role: Role, from: Individual, to: Individual) -> Result<Assertion, Fault> {
-        let marker = *self.symbols.markers.entry(to).or_insert_with(|| self.automaton.add_state());
+        let marker = self.marker(to);
         let avoids = Shape::Only(role.into(), self.make(Shape::IsNot(marker)));
         let avoids = self.make(avoids);
         Ok(Assertion::All(vec![Assertion::State(from, self.require(avoids)?), Assertion::State(to, marker)]))

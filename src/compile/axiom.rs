@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::hierarchy::inclusions;
 use super::normal::{BOTTOM, Formula, Shape, TOP, Way};
-use super::{Assertion, Compiler, Fault, Key, Polarity};
+use super::{Compiler, Fault, Polarity};
 use crate::logic::{Axiom, Characteristic, Role, RoleNode};
 
 /// Up to this many classes are made disjoint pair by pair.
@@ -48,15 +48,7 @@ impl Compiler<'_> {
                 let agrees = self.not(breach);
                 self.constrain(agrees)
             }
-            Axiom::HasKey(class, ref roles) => {
-                let class = self.normal(class).and_then(|class| self.detect(class))?;
-                if !roles.iter().all(|&role| self.is_simple_step(role)) {
-                    return Fault::unsupported("a key on a role that is not simple is");
-                }
-                let steps = roles.iter().map(|&role| self.step(role.into(), Polarity::Detect)).try_collect()?;
-                self.assertions.push(Assertion::Key(Key { class, steps }));
-                Ok(())
-            }
+            Axiom::HasKey(class, ref roles) => self.key(class, roles),
             Axiom::Key(class, ref paths) => self.feature_key(class, paths, TOP),
             _ => match self.concept_inclusions(axiom)? {
                 Some(inclusions) => inclusions.into_iter().try_for_each(|(sub, sup)| self.include(sub, sup)),

@@ -12,6 +12,7 @@ mod concept;
 mod concrete;
 mod eventuality;
 mod hierarchy;
+mod key;
 mod normal;
 mod query;
 mod role;
@@ -21,8 +22,9 @@ mod values;
 use std::rc::Rc;
 
 use arbory_automata::{State, Step, TwoWay};
-pub use assertion::{Assertion, Individual, Key};
+pub use assertion::{Assertion, Individual};
 pub use concrete::{Argument, Rule, drop_undeclared_paths};
+pub use key::{Column, Key};
 pub use query::{Comparing, CompiledQuery};
 use rustc_hash::{FxHashMap, FxHashSet};
 pub use values::{Cell, Cells, value_of};
@@ -32,7 +34,7 @@ use self::normal::{Formula, Formulas, Way};
 use self::values::Opaque;
 use crate::data::Value;
 use crate::diagnostic::Diagnostic;
-use crate::logic::{Kind, KnowledgeBase, Name, Statement};
+use crate::logic::{Axiom, Kind, KnowledgeBase, Name, Statement};
 use crate::write;
 
 /// Why an input cannot be compiled.
@@ -137,9 +139,11 @@ impl<'a> Compiler<'a> {
         self.cut_values(singles);
         self.read_hierarchy()?;
         let kb = self.kb;
-        kb.statements
-            .iter()
-            .try_for_each(|stated| self.axiom(&stated.axiom).map_err(|fault| fault.in_statement(kb, stated)))
+        // A key speaks of all named individuals, and the denial of another key adds some.
+        let (keys, others): (Vec<_>, Vec<_>) =
+            kb.statements.iter().partition(|stated| matches!(stated.axiom, Axiom::HasKey(..)));
+        let compile = |stated: &Statement| self.axiom(&stated.axiom).map_err(|fault| fault.in_statement(kb, stated));
+        others.into_iter().chain(keys).try_for_each(compile)
     }
 
     pub fn class(&mut self, name: Name) -> State {

@@ -93,17 +93,6 @@ impl Roots {
 }
 
 impl Assertion {
-    pub(super) fn individuals(&self) -> Vec<Individual> {
-        match *self {
-            Self::Key(_) | Self::Rule(_) => Vec::new(),
-            Self::Broadcast(_) => vec![Individual::HUB],
-            Self::State(individual, _) | Self::Nominal(individual, _) => vec![individual],
-            Self::Step(first, _, second) | Self::Same(first, second) => vec![first, second],
-            Self::Distinct(ref individuals) => individuals.clone(),
-            Self::All(ref parts) | Self::Any(ref parts) => parts.iter().flat_map(Self::individuals).collect(),
-        }
-    }
-
     fn atom(&self, world: &World) -> Option<Atom> {
         match *self {
             Self::State(individual, state) => Some(Atom::State(node(world, individual), state)),

@@ -70,7 +70,12 @@ impl World {
 
     pub(super) fn share_edge_with_partners(&mut self, from: Node, to: Node) {
         for partner in self.partners(from).to_vec() {
-            for step in self.graph.edge(from, to).clone().members() {
+            let (mine, theirs) = (self.graph.edge_id(from, to), self.graph.edge_id(partner, to));
+            if mine == theirs {
+                continue;
+            }
+            let (mine, theirs) = (self.graph.edges[mine].clone(), self.graph.edges[theirs].clone());
+            for step in mine.members().filter(|&step| !theirs.has(step)) {
                 let reason = || Reason::Both([Atom::same(from, partner), Atom::step(from, step, to)]);
                 self.add(Atom::step(partner, step, to), reason);
             }

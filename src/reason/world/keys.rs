@@ -5,33 +5,53 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::World;
-use crate::compile::Key;
+use crate::compile::{Column, Key};
 use crate::reason::atom::Atom;
 use crate::reason::graph::Node;
 
 impl World {
     /// Queues the equalities that the keys call for.
     pub(super) fn apply_keys(&mut self, budget: &Budget) -> Result<(), Exhausted> {
-        for Key { class, steps } in &self.ties.keys {
-            let is_named = |&node: &Node| self.identities.is_keyed(node) || !self.graph.label(node).has(self.thing);
-            let mut bearers = FxHashMap::<Vec<Node>, Node>::default();
-            for node in self.graph.nodes().filter(|&node| self.graph.label(node).has(*class)).filter(is_named) {
-                let values = steps.iter().map(|&step| self.graph.neighbours(node, step).filter(is_named).collect_vec());
-                for values in values.multi_cartesian_product() {
+        let mut equalities = Vec::new();
+        for Key { class, columns } in &self.ties.keys {
+            let mut bearers = FxHashMap::<Vec<usize>, Vec<Atom>>::default();
+            for node in self.graph.nodes().filter(|&node| self.graph.label(node).has(*class) && self.is_named(node)) {
+                for row in columns.iter().map(|column| self.entries(node, column)).multi_cartesian_product() {
                     budget.check()?;
-                    let other = *bearers.entry(values.clone()).or_insert(node);
-                    if !self.holds(Atom::same(node, other)) {
-                        let has = |member| {
-                            steps.iter().zip(&values).map(move |(&step, &value)| Atom::step(member, step, value))
-                        };
-                        let body = [node, other]
-                            .into_iter()
-                            .flat_map(|member| has(member).chain([Atom::State(member, *class)]));
-                        self.implied.push_back(Clause { body: body.collect(), heads: vec![Atom::same(node, other)] });
+                    let (values, atoms): (Vec<_>, Vec<_>) = row.into_iter().unzip();
+                    let evidence = [&[Atom::State(node, *class)], &atoms[..]].concat();
+                    let first = bearers.entry(values).or_insert_with(|| evidence.clone());
+                    if let Atom::State(other, _) = first[0]
+                        && !self.holds(Atom::same(node, other))
+                    {
+                        let body = [&evidence[..], first].concat();
+                        equalities.push(Clause { body, heads: vec![Atom::same(node, other)] });
                     }
                 }
             }
         }
+        self.implied.extend(equalities);
         Ok(())
+    }
+
+    /// A key takes every value to be named.
+    fn is_named(&self, node: Node) -> bool {
+        self.identities.is_keyed(node) || !self.graph.label(node).has(self.thing)
+    }
+
+    /// A number for each value that `node` has in a column, with the atom that says so.
+    fn entries(&self, node: Node, column: &Column) -> Vec<(usize, Atom)> {
+        match *column {
+            Column::Neighbours(step) => {
+                let named = self.graph.neighbours(node, step).filter(|&value| self.is_named(value));
+                named.map(|value| (value.index(), Atom::step(node, step, value))).collect()
+            }
+            Column::Reached(ref states) => states
+                .iter()
+                .map(|&state| Atom::State(node, state))
+                .enumerate()
+                .filter(|&(_, atom)| self.holds(atom))
+                .collect(),
+        }
     }
 }

@@ -39,6 +39,8 @@ pub struct Ties {
     broadcasts: Vec<Broadcast>,
     /// Each nominal with the certain states of its root that its proxies have too.
     published: FxHashSet<(State, State)>,
+    /// The bounds whose neighbours have been given nominals.
+    named_crowds: FxHashSet<Breach>,
     pub(super) keys: Vec<Key>,
     pub concrete: Concrete,
 }
@@ -209,6 +211,8 @@ impl World {
                         ties.roots.keys().for_each(|&any| two_way.omit_report(any, news));
                         ties.broadcasts.push(Broadcast { from: ties.roots[&nominal], cause: state, effect: news });
                     }
+                    // The proxies have yet to hear of its nominals, which is a breach of its own.
+                    Breach::Crowded { .. } if !ties.named_crowds.insert(breach) => {}
                     Breach::Crowded { nominal, by, step, most } => {
                         let (bounded, counted) = (two_way.add_state(), two_way.add_state());
                         let nominals = (0..most).map(|_| two_way.add_nominal(adjacent)).collect_vec();
