@@ -69,7 +69,7 @@ pub struct World {
     /// The moves of a label across an edge.
     moves: FxHashMap<(SetId, SetId), Vec<Move>>,
     /// Those of them that would change something, given also the label at the far end.
-    unmade: FxHashMap<(SetId, SetId, SetId), Option<Rc<[Move]>>>,
+    unmade: FxHashMap<[SetId; 3], Option<Rc<[Move]>>>,
     /// The steps that a label has grades on.
     graded: FxHashMap<SetId, Set<Step>>,
     verdicts: FxHashMap<(SetId, Tally), Verdict>,
@@ -346,7 +346,7 @@ impl World {
                 .push_back(Clause { body: vec![Atom::step(from, identity, to)], heads: vec![Atom::same(from, to)] });
         }
         let (label, far_label) = (self.graph.label_id(from), self.graph.label_id(to));
-        let unmade = self.unmade.entry((label, edge, far_label)).or_insert_with(|| {
+        let unmade = self.unmade.entry([label, edge, far_label]).or_insert_with(|| {
             let (graph, two_way) = (&self.graph, self.game.product().two_way());
             let moves = self.moves.entry((label, edge));
             let moves =
