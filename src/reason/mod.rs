@@ -180,6 +180,7 @@ impl Engine {
         let game = |automaton| self.world.game.refined(Product::new(automaton, matcher));
         let mut extended = Self::assemble(compiler, &self.settings, roots, game);
         extended.world.comparing = self.world.comparing;
+        extended.world.inherit(&self.world);
         extended
     }
 

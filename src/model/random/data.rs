@@ -85,6 +85,8 @@ impl Generator {
         self.choose(&[
             (true, 3, &|g| format!("{} SubClassOf {}", g.class(), g.data_restriction())),
             (true, 2, &|g| format!("{} SubClassOf {}", g.data_restriction(), g.concept(1))),
+            (datatypes, 3, &|g| format!("{} SubClassOf {} or {}", g.inhabited(), g.data_restriction(), g.concept(0))),
+            (datatypes, 2, &|g| format!("Thing SubClassOf {} or {}", g.data_restriction(), g.data_restriction())),
             (true, 1, &|g| format!("{} Domain {}", g.data_property(), g.literal())),
             (counting, 2, &|g| format!("Functional {}", g.data_property())),
             (datatypes, 2, &|g| format!("{} Range {}", g.data_property(), g.data_range(1))),

@@ -55,7 +55,10 @@ impl World {
     pub fn retract(&mut self) {
         let Some(guesses) = self.guesses.take() else { return };
         self.broadcast.clear();
-        guesses.old_labels.into_iter().rev().for_each(|(node, label)| self.graph.set_label(node, label));
+        for (node, label) in guesses.old_labels.into_iter().rev() {
+            self.graph.set_label(node, label);
+            self.shown[node.index()] = label;
+        }
         guesses.old_edges.into_iter().rev().for_each(|(from, to, edge)| self.graph.set_edge(from, to, edge));
     }
 

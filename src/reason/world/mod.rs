@@ -70,6 +70,8 @@ pub struct World {
     moves: FxHashMap<(SetId, SetId), Vec<Move>>,
     /// Those of them that would change something, given also the label at the far end.
     unmade: FxHashMap<[SetId; 3], Option<Rc<[Move]>>>,
+    /// By node: the label whose moves have been made along all its edges. It is empty before the first visit.
+    shown: Vec<SetId>,
     /// The steps that a label has grades on.
     graded: FxHashMap<SetId, Set<Step>>,
     verdicts: FxHashMap<(SetId, Tally), Verdict>,
@@ -120,6 +122,7 @@ impl World {
             lemmas_seen: 0,
             moves: FxHashMap::default(),
             unmade: FxHashMap::default(),
+            shown: Vec::new(),
             graded: FxHashMap::default(),
             verdicts: FxHashMap::default(),
             changed_edges: VecDeque::new(),
@@ -145,6 +148,19 @@ impl World {
     pub fn roots(&mut self) -> Roots {
         self.retract();
         Roots { graph: self.graph.clone(), identities: self.identities.clone(), ties: self.ties.clone() }
+    }
+
+    /// Spares the edges a second visit where this world's automaton adds no move to that of `base`, whose roots it copied.
+    pub fn inherit(&mut self, base: &Self) {
+        let (old, new) = (base.game.product().two_way(), self.game.product().two_way());
+        if !base.changed_edges.is_empty() || old.edge_clauses().len() != new.edge_clauses().len() {
+            return;
+        }
+        let known: FxHashSet<Move> = old.moves().collect();
+        let senders: Set<State> = new.moves().filter(|sent| !known.contains(sent)).map(|sent| sent.by).collect();
+        let is_quiet: Vec<bool> = base.graph.labels.sets().map(|label| !label.has_any(&senders)).collect();
+        self.shown =
+            base.shown.iter().map(|&label| if is_quiet[label.index()] { label } else { SetId::EMPTY }).collect();
     }
 
     pub fn set_roaming(&mut self, roaming: Vec<Variable>) {
@@ -260,10 +276,12 @@ impl World {
             return Ok(());
         }
         self.close_node(node, Extent::Forced, budget)?;
-        for index in 0..self.graph.row(node).len() {
-            let (neighbour, edge) = self.graph.row(node)[index];
-            let edge = self.close_edge(node, neighbour, edge, budget)?;
-            self.send(node, neighbour, edge);
+        if self.has_news(node) {
+            for index in 0..self.graph.row(node).len() {
+                let (neighbour, edge) = self.graph.row(node)[index];
+                let edge = self.close_edge(node, neighbour, edge, budget)?;
+                self.send(node, neighbour, edge);
+            }
         }
         self.share_with_partners(node);
         self.relay(node);
@@ -272,6 +290,16 @@ impl World {
             self.incomplete.push(node);
         }
         Ok(())
+    }
+
+    /// Whether the label of `node` has moves that its edges have not been shown. From now on they count as shown.
+    fn has_news(&mut self, node: Node) -> bool {
+        self.shown.resize(self.graph.len(), SetId::EMPTY);
+        let label = self.graph.label_id(node);
+        let shown = std::mem::replace(&mut self.shown[node.index()], label);
+        let (labels, two_way) = (&self.graph.labels, self.game.product().two_way());
+        let is_news = |state| two_way.has_moves(state) && !labels[shown].has(state);
+        shown == SetId::EMPTY || shown != label && labels[label].members().any(is_news)
     }
 
     fn visit_edge(&mut self, from: Node, to: Node, budget: &Budget) -> Result<(), Exhausted> {
@@ -314,7 +342,7 @@ impl World {
         Ok(true)
     }
 
-    /// Gives the closed edge. Its far end must yet be visited, or the edge was closed before.
+    /// Gives the closed edge. A far end that has yet to be visited will see it then.
     fn close_edge(&mut self, from: Node, to: Node, edge: SetId, budget: &Budget) -> Result<SetId, Exhausted> {
         let extent = if self.guesses.is_some() { Extent::Complete } else { Extent::Forced };
         match self.edge_closer.close(edge, extent, &mut self.graph.edges, budget)? {
@@ -328,7 +356,7 @@ impl World {
                         guesses.reasons.entry(Atom::step(from, *step, to)).or_insert_with(reason);
                     }
                 }
-                if from == to || !self.changed_nodes.contains(to) {
+                if from == to || self.shown.get(to.index()).is_some_and(|&shown| shown != SetId::EMPTY) {
                     self.changed_edges.push_back((from, to));
                 }
             }
