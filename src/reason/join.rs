@@ -9,7 +9,7 @@ use arbory_automata::complement::{Complement, Item, Progress};
 use arbory_automata::matching::{Atom, Condition, Variable};
 use arbory_automata::walk::{Direction, Place};
 use arbory_automata::{Budget, Exhausted, State, Step};
-use itertools::Itertools;
+use itertools::{Either, Itertools};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -303,7 +303,11 @@ impl<'a> Join<'a> {
             [End::At(from), End::Unseated] => (from, Direction::Forward, target, end),
             [End::Unseated, End::At(to)] => (to, Direction::Backward, source, start),
             [End::Unseated, End::Unseated] => {
-                self.world.nodes().try_for_each(|node| self.seat(source, node, goals, task))?;
+                let mut sources = match source == target {
+                    true => Either::Left(self.walker.may_return(start, end, self.budget)?.into_iter()),
+                    false => Either::Right(self.world.nodes()),
+                };
+                sources.try_for_each(|node| self.seat(source, node, goals, task))?;
                 return self.seat_below_any(source, &|item| item.progress[atom] != Progress::GivenUp, goals, task);
             }
         };

@@ -4,6 +4,8 @@ use arbory_automata::walk::{Direction, Letter, Place, Walks};
 use arbory_automata::{Budget, Exhausted, Step};
 use indexmap::IndexSet;
 use itertools::Either;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::atom::Atom;
@@ -87,6 +89,31 @@ impl<'a> Walker<'a> {
             next += 1;
         }
         Ok(reached)
+    }
+
+    /// The nodes at which a walk from `start` may come back to `end`. Such a walk, begun again, is a cycle of spots.
+    pub fn may_return(&self, start: Place, end: Place, budget: &Budget) -> Result<Vec<Node>, Exhausted> {
+        let mut spots: Spots = self.world.nodes().map(|node| (node, start)).collect();
+        let (starts, mut edges) = (spots.len(), Vec::new());
+        let mut next = 0;
+        while let Some(&spot @ (node, place)) = spots.get_index(next) {
+            budget.check()?;
+            let onwards = self.hops(spot, Direction::Forward).chain(self.swaps(spot)).map(|(_, onward)| onward);
+            edges.extend(
+                onwards
+                    .chain((place == end).then_some((node, start)))
+                    .map(|onward| (next, spots.insert_full(onward).0)),
+            );
+            next += 1;
+        }
+        let mut returning = Vec::new();
+        for component in
+            kosaraju_scc(&DiGraph::<(), (), usize>::from_edges(edges)).into_iter().filter(|members| members.len() > 1)
+        {
+            returning
+                .extend(component.into_iter().filter(|spot| spot.index() < starts).map(|spot| spots[spot.index()].0));
+        }
+        Ok(returning)
     }
 
     /// The steps of an automaton that goes from `start` to `end` in one step along an edge, and no other way.
