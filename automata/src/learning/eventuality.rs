@@ -8,7 +8,7 @@
 
 use indexmap::IndexMap;
 use itertools::Itertools;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::child::{Parent, Pause};
 use super::kinds::Refutation;
@@ -60,6 +60,8 @@ impl Claim {
 pub(super) struct Claims {
     standing: IndexMap<NodeId, Claim, FxBuildHasher>,
     owners: FxHashMap<u32, NodeId>,
+    /// The bodies of the clauses that the solver has been told.
+    invoked: FxHashSet<Vec<Fact>>,
     /// The nodes whose last evaluation leaned on a claim that has changed since.
     stale: Vec<NodeId>,
 }
@@ -145,7 +147,10 @@ impl Play<'_> {
         let selector = Fact::Selector(claim.selector);
         let (body, heads) = lemma_clause(&claim.lemma);
         let debts = claim.owed.iter().flat_map(|state| &owed[state]).copied();
-        variable::add(&mut self.learner.solver, [selector].into_iter().chain(debts).chain(body), heads);
+        let body = [selector].into_iter().chain(debts).chain(body).collect_vec();
+        if self.claims.invoked.insert(body.clone()) {
+            variable::add(&mut self.learner.solver, body, heads);
+        }
         Some(selector)
     }
 

@@ -5,7 +5,7 @@ use crate::solver::{Literal, Solver};
 use crate::{State, Step};
 
 /// A statement about a child, its parent or the edge between them.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub(super) enum Fact {
     Here(State),
     Parent(State),
