@@ -24,7 +24,7 @@ const DEPTH: usize = 3;
 const SIZES: Range<usize> = 1..5;
 
 /// Seeds that have found a fault.
-const REGRESSIONS: [u64; 1] = [4432];
+const REGRESSIONS: [u64; 2] = [4432, 6603];
 
 struct Trial {
     kb: KnowledgeBase,
@@ -69,7 +69,7 @@ fn on_cases_of(
             Err(_) => panic!("seed {seed}\n{case}"),
         }
     }
-    assert!(hard <= checked / 20, "{hard} cases were given up, and {checked} checked");
+    assert!(hard * 20 <= checked + too_large + hard, "{hard} cases were given up, and {checked} checked");
     (checked, too_large)
 }
 

@@ -96,7 +96,7 @@ impl World {
             {
                 let to =
                     |other| Clause { body: vec![Atom::State(node, cause)], heads: vec![Atom::State(other, effect)] };
-                self.implied.extend(self.graph.nodes().map(to));
+                self.implied.extend(self.graph.nodes().filter(|&other| !self.identities.is_merged(other)).map(to));
             }
         }
     }
