@@ -44,6 +44,22 @@ pub enum Characteristic {
     Irreflexive,
 }
 
+impl Characteristic {
+    /// As Manchester syntax and `.kb` text spell it.
+    pub fn from_keyword(keyword: &str) -> Option<Self> {
+        Some(match keyword {
+            "Functional" => Self::Functional,
+            "InverseFunctional" => Self::InverseFunctional,
+            "Transitive" => Self::Transitive,
+            "Symmetric" => Self::Symmetric,
+            "Asymmetric" => Self::Asymmetric,
+            "Reflexive" => Self::Reflexive,
+            "Irreflexive" => Self::Irreflexive,
+            _ => return None,
+        })
+    }
+}
+
 /// Functional object properties, and then one functional data property.
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub struct FeaturePath {

@@ -99,8 +99,7 @@ impl Engine {
 
     pub fn is_consistent(&mut self, kb: &KnowledgeBase, budget: &Budget) -> Result<bool, Stop> {
         self.beyond_doubt(kb, budget, |engine| {
-            let Some(mut grounding) = engine.saturate(budget)? else { return Ok((false, None)) };
-            let has_model = grounding.find_model(&mut engine.world, &[], budget)?.is_ok();
+            let has_model = engine.has_model(budget)?;
             Ok((has_model, engine.world.doubt.clone().filter(|_| has_model)))
         })
     }
@@ -152,10 +151,7 @@ impl Engine {
         if !self.settings.unique_names || names.is_empty() {
             return Ok(());
         }
-        let mut wider = self.extended(self.resume(kb), names, Matcher::default());
-        if let Some(mut grounding) = wider.saturate(budget)?
-            && grounding.find_model(&mut wider.world, &[], budget)?.is_ok()
-        {
+        if self.extended(self.resume(kb), names, Matcher::default()).has_model(budget)? {
             return Ok(());
         }
         let message =
@@ -252,6 +248,12 @@ impl Engine {
         Ok(Some(grounding))
     }
 
+    /// Leaves the world a model if there is one. It may be one that is in doubt.
+    fn has_model(&mut self, budget: &Budget) -> Result<bool, Exhausted> {
+        let Some(mut grounding) = self.saturate(budget)? else { return Ok(false) };
+        Ok(grounding.find_model(&mut self.world, &[], budget)?.is_ok())
+    }
+
     /// Like [`Self::saturate`], but first plays with no variable below the roots if there are eventualities. The loops
     /// that an eventuality brings are learned by induction, which goes astray among the choices that items add.
     fn learn_loops(&mut self, budget: &Budget) -> Result<Option<Grounding>, Exhausted> {
@@ -259,8 +261,7 @@ impl Engine {
         let roaming = product.complement().matcher().roaming.clone();
         if !roaming.is_empty() && !product.two_way().threads().is_empty() {
             self.world.set_roaming(Vec::new());
-            let Some(mut grounding) = self.saturate(budget)? else { return Ok(None) };
-            if grounding.find_model(&mut self.world, &[], budget)?.is_err() {
+            if !self.has_model(budget)? {
                 return Ok(None);
             }
             self.world.set_roaming(roaming);

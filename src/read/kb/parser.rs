@@ -81,7 +81,7 @@ impl<'a> Parser<'a> {
     /// An axiom, or anything tighter.
     pub fn expression(&mut self) -> Parsed {
         let start = self.lexer.span;
-        let node = if let Some(characteristic) = characteristic(self.lexer.keyword()) {
+        let node = if let Some(characteristic) = Characteristic::from_keyword(self.lexer.keyword()) {
             self.advance();
             Node::Characteristic(characteristic, Box::new(self.role()?))
         } else if self.eat("Distinct") {
@@ -327,7 +327,7 @@ impl<'a> Parser<'a> {
                 self.advance();
                 self.bracketed("(", ")", Self::comparison)?
             }
-            keyword if characteristic(keyword).is_some() || keyword == "Distinct" => {
+            keyword if Characteristic::from_keyword(keyword).is_some() || keyword == "Distinct" => {
                 return Err(self.expected("a concept, a role or an assertion").note(AXIOMS_IN_BRACKETS));
             }
             _ if !self.at_term() => return Err(self.expected("a concept, a role or an assertion")),
@@ -473,19 +473,6 @@ fn relation(keyword: &str) -> Option<Relation> {
         "DisjointWith" => Relation::Disjoint,
         "Domain" => Relation::Domain,
         "Range" => Relation::Range,
-        _ => return None,
-    })
-}
-
-fn characteristic(keyword: &str) -> Option<Characteristic> {
-    Some(match keyword {
-        "Functional" => Characteristic::Functional,
-        "InverseFunctional" => Characteristic::InverseFunctional,
-        "Transitive" => Characteristic::Transitive,
-        "Symmetric" => Characteristic::Symmetric,
-        "Asymmetric" => Characteristic::Asymmetric,
-        "Reflexive" => Characteristic::Reflexive,
-        "Irreflexive" => Characteristic::Irreflexive,
         _ => return None,
     })
 }

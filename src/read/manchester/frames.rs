@@ -227,16 +227,11 @@ impl Parser<'_> {
     }
 
     fn characteristic(&mut self, property: Kind) -> Result<Characteristic> {
-        let characteristic = match self.tokens.next.text {
-            "Functional" => Characteristic::Functional,
+        let characteristic = match Characteristic::from_keyword(self.tokens.next.text) {
+            Some(Characteristic::Functional) => Characteristic::Functional,
             _ if property == Kind::DataProperty => return Err(self.tokens.expected("`Functional`")),
-            "InverseFunctional" => Characteristic::InverseFunctional,
-            "Transitive" => Characteristic::Transitive,
-            "Symmetric" => Characteristic::Symmetric,
-            "Asymmetric" => Characteristic::Asymmetric,
-            "Reflexive" => Characteristic::Reflexive,
-            "Irreflexive" => Characteristic::Irreflexive,
-            _ => return Err(self.tokens.expected("a characteristic such as `Transitive`")),
+            Some(other) => other,
+            None => return Err(self.tokens.expected("a characteristic such as `Transitive`")),
         };
         self.tokens.advance();
         Ok(characteristic)
