@@ -40,6 +40,7 @@ mod logic;
 mod model;
 mod read;
 mod reason;
+mod shortcut;
 mod table;
 mod write;
 
@@ -49,5 +50,6 @@ pub use api::{
 };
 pub use diagnostic::Diagnostic;
 pub use logic::Comparator;
+pub use shortcut::Shortcut;
 pub use table::{Table, Term, TermKind};
 pub use write::results::Format;

@@ -16,6 +16,7 @@ use super::join::{Join, Tuple};
 use super::walking::Walker;
 use super::world::World;
 use crate::compile::CompiledQuery;
+use crate::shortcut::{Shortcut, Shortcuts};
 
 /// How many matches are forbidden after one model, at most, if there are fewer candidates than that.
 const MATCHES_A_ROUND: usize = 100_000;
@@ -27,10 +28,13 @@ pub fn certain_answers(
     world: &mut World,
     grounding: &mut Grounding,
     query: &CompiledQuery,
+    shortcuts: Shortcuts,
     budget: &Budget,
 ) -> Result<FxHashSet<Tuple>, Exhausted> {
     let revision = world.revision;
-    let mut answers = Join::new(world, query, budget).answers()?;
+    let trusts_the_certain = shortcuts.has(Shortcut::LeastModel);
+    let mut answers =
+        if trusts_the_certain { Join::new(world, query, budget).answers()? } else { FxHashSet::default() };
     if query.answer.is_empty() && !answers.is_empty() {
         return Ok(answers);
     }
@@ -41,9 +45,9 @@ pub fn certain_answers(
     if world.revision != revision {
         // More may be certain now.
         world.retract();
-        return certain_answers(world, grounding, query, budget);
+        return certain_answers(world, grounding, query, shortcuts, budget);
     }
-    if world.has_guesses() {
+    if world.has_guesses() || !trusts_the_certain {
         let matches = Join::new(world, query, budget).answers()?.into_iter().filter(|tuple| !answers.contains(tuple));
         let open = matches.sorted().map(|tuple| (grounding.fresh(), tuple)).collect();
         let mut sieve = Sieve { world, grounding, query, budget, open, forbidder: Forbidder::default() };

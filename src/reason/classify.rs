@@ -21,6 +21,7 @@ use super::{Engine, Settings, Stop};
 use crate::compile::Individual;
 use crate::data;
 use crate::logic::{Axiom, DataRangeNode, Kind, KnowledgeBase, Name, Part, RoleNode, Term};
+use crate::shortcut::Shortcut;
 
 /// It is no other witness, since those are numbered upwards.
 const PROBE: Individual = Individual::Witness(u32::MAX);
@@ -38,7 +39,8 @@ pub fn classify(
 ) -> Result<Hierarchy, Stop> {
     let named = |kind| kb.names.of_kind(kind).filter(|&name| matches!(kb.names.term(name), Term::Iri(_)));
     let classes = named(Kind::Class).collect_vec();
-    let relevant = what_bears_on_subsumption(kb);
+    let relevant =
+        if settings.shortcuts.has(Shortcut::Terminology) { what_bears_on_subsumption(kb) } else { Cow::Borrowed(kb) };
     let subsumers = probing(&relevant, &classes, settings, budget, Prober::subsumers)?;
     let mut hierarchy = Hierarchy::new(&classes, &subsumers);
     if with_individuals {

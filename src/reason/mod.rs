@@ -37,6 +37,7 @@ use crate::compile::{Assertion, Comparing, CompiledQuery, Compiler, Fault, Indiv
 use crate::data::{Domain, Value};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{KnowledgeBase, Name, Query};
+use crate::shortcut::{Shortcut, Shortcuts};
 
 /// The largest cell that is split into its values.
 const MOST_SINGLES: usize = 1024;
@@ -45,15 +46,19 @@ const MOST_SINGLES: usize = 1024;
 pub struct Settings {
     pub unique_names: bool,
     pub explorer: Explorer,
-    /// Whether a query is made smaller before it becomes an automaton.
-    pub shrink: bool,
+    pub shortcuts: Shortcuts,
     /// What `holds` means.
     pub domain: Domain,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { unique_names: false, explorer: Explorer::Learning, shrink: true, domain: Domain::default() }
+        Self {
+            unique_names: false,
+            explorer: Explorer::Learning,
+            shortcuts: Shortcuts::default(),
+            domain: Domain::default(),
+        }
     }
 }
 
@@ -136,7 +141,7 @@ impl Engine {
     /// An engine for the product of the knowledge base with the complement of a query.
     fn product_with(&mut self, kb: &KnowledgeBase, query: &Query) -> Result<(Self, CompiledQuery), Stop> {
         let mut compiler = self.resume(kb);
-        let (matcher, query) = compiler.query(query, self.settings.shrink)?;
+        let (matcher, query) = compiler.query(query, self.settings.shortcuts.has(Shortcut::Shrinking))?;
         let mut product =
             self.extended(compiler, query.constants.iter().map(|&(_, name)| Individual::Named(name)), matcher);
         product.world.comparing = product.world.comparing.max(query.comparing);
@@ -271,7 +276,9 @@ impl Engine {
 
     fn certain_answers(&mut self, query: &CompiledQuery, budget: &Budget) -> Result<Vec<Vec<Name>>, Stop> {
         let answers = match self.learn_loops(budget)? {
-            Some(mut grounding) => answers::certain_answers(&mut self.world, &mut grounding, query, budget)?,
+            Some(mut grounding) => {
+                answers::certain_answers(&mut self.world, &mut grounding, query, self.settings.shortcuts, budget)?
+            }
             None => FxHashSet::from_iter([Tuple::new()]),
         };
         if answers.iter().any(|tuple| tuple.len() != query.answer.len()) {

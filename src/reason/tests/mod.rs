@@ -15,6 +15,7 @@ use super::{Engine, Settings, Stop};
 use crate::logic::{Argument, Kind, KnowledgeBase, Name, Pattern, Query};
 use crate::model::random::{Case, Features};
 use crate::model::{Answers, find_model, regular};
+use crate::shortcut::{Shortcut, Shortcuts};
 
 /// Ends the few cases that are hard, or that lie where the problem is undecidable.
 const POLLS: u64 = 200_000;
@@ -146,10 +147,13 @@ fn the_two_explorers_agree() {
 }
 
 #[test]
-fn shrinking_a_query_keeps_its_answers() {
+fn shortcuts_change_no_answer() {
+    let mut choices = Shortcut::ALL.iter().map(|&one| Shortcuts::default().without(one)).cycle();
     on_cases(|trial| {
-        let whole = Settings { shrink: false, ..trial.settings.clone() };
-        assert_eq!(outcome(trial, &whole)?, outcome(trial, &trial.settings)?);
+        let expected = outcome(trial, &trial.settings)?;
+        for shortcuts in choices.next().into_iter().chain([Shortcuts::NONE]) {
+            assert_eq!(outcome(trial, &Settings { shortcuts, ..trial.settings.clone() })?, expected, "{shortcuts:?}");
+        }
         Ok(())
     });
 }

@@ -1,0 +1,61 @@
+//! The techniques that save time and change no answer. Each can be switched off, to measure it or to test it.
+
+use std::fmt;
+
+macro_rules! shortcuts {
+    ($($(#[doc = $doc:literal])+ $shortcut:ident = $name:literal,)+) => {
+        /// A technique that saves time and changes no answer. It displays as its name on the command line.
+        #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+        #[non_exhaustive]
+        pub enum Shortcut {
+            $($(#[doc = $doc])+ $shortcut,)+
+        }
+
+        impl Shortcut {
+            /// Every shortcut, in the order of the pipeline.
+            pub const ALL: &[Self] = &[$(Self::$shortcut),+];
+
+            /// Its name on the command line.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$shortcut => $name,)+
+                }
+            }
+        }
+    };
+}
+
+shortcuts! {
+    /// A query is made smaller before it becomes an automaton.
+    Shrinking = "shrinking",
+    /// A model that needs no guess answers a query by itself.
+    LeastModel = "least-model",
+    /// Assertions that cannot bear on subsumption are left out of a classification.
+    Terminology = "terminology",
+}
+
+impl fmt::Display for Shortcut {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// The shortcuts that are taken. By default, all are.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
+pub struct Shortcuts {
+    left_out: u32,
+}
+
+impl Shortcuts {
+    #[cfg(test)]
+    pub const NONE: Self = Self { left_out: u32::MAX };
+
+    pub fn has(self, shortcut: Shortcut) -> bool {
+        self.left_out & 1 << shortcut as u32 == 0
+    }
+
+    #[cfg_attr(not(test), expect(dead_code))]
+    pub fn without(self, shortcut: Shortcut) -> Self {
+        Self { left_out: self.left_out | 1 << shortcut as u32 }
+    }
+}
