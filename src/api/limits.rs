@@ -6,8 +6,7 @@ use arbory_automata::Exhausted;
 
 /// When to give up and answer "unknown". The first limit reached ends the call.
 ///
-/// The call returns at once, and the search stops soon after. Reading a file is not cut short: it runs to its end in
-/// the background, and its result is dropped.
+/// The call returns at once, and the reading or the search stops soon after.
 #[derive(Clone, Default, Debug)]
 #[must_use]
 pub struct Limits {

@@ -115,11 +115,11 @@ impl Loader {
     pub fn load(self) -> Result<Reasoner, Error> {
         let Self { inputs, strict, ignore_imports, unique_names, domain, limits } = self;
         let inputs: Vec<_> = inputs.into_iter().map(|input| input.0).collect();
-        let options = LoadOptions { strict, ignore_imports };
+        let options = LoadOptions { strict, ignore_imports, ..LoadOptions::default() };
         let worker =
             Worker::spawn(move || Session::new(options, Settings { unique_names, domain, ..Settings::default() }))
                 .map_err(Error::Unfinished)?;
-        let loading = worker.start(move |session, _| session.load(&inputs));
+        let loading = worker.start(move |session, budget| session.load(&inputs, budget));
         let warnings = loading.wait(&limits).map_err(Error::Unfinished)??;
         Ok(Reasoner { worker, limits, warnings })
     }
@@ -172,7 +172,7 @@ impl Reasoner {
     /// [`Error::Input`] for a fault in the goal or the axioms.
     pub fn entails(&mut self, goal: Input) -> Result<Entailment, Error> {
         let limits = &self.limits.starting_now();
-        let read = self.run(limits, move |session, _| session.read_goal(goal.0).map_err(Stop::Refused));
+        let read = self.run(limits, move |session, budget| session.read_goal(goal.0, budget).map_err(Stop::Refused));
         let entailment = read.and_then(|(goal, warnings)| {
             self.warnings.extend(warnings);
             self.run(limits, move |session, budget| session.entails(goal, budget))

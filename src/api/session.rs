@@ -35,8 +35,8 @@ impl Session {
     }
 
     /// Gives the warnings.
-    pub fn load(&mut self, inputs: &[Input]) -> Result<Vec<Diagnostic>, Diagnostic> {
-        let (kb, warnings) = read::load(inputs, &self.options)?;
+    pub fn load(&mut self, inputs: &[Input], budget: &Budget) -> Result<Vec<Diagnostic>, Diagnostic> {
+        let (kb, warnings) = read::load(inputs, &self.options, budget)?;
         self.kb = kb;
         Ok(warnings)
     }
@@ -49,8 +49,8 @@ impl Session {
     }
 
     /// A goal has a knowledge base of its own, so that its names and declarations leave no trace in this one.
-    pub fn read_goal(&self, goal: Input) -> Result<(KnowledgeBase, Vec<Diagnostic>), Diagnostic> {
-        read::load_into(self.kb.vocabulary(), &[goal], &self.options)
+    pub fn read_goal(&self, goal: Input, budget: &Budget) -> Result<(KnowledgeBase, Vec<Diagnostic>), Diagnostic> {
+        read::load_into(self.kb.vocabulary(), &[goal], &self.options, budget)
     }
 
     pub fn is_consistent(&mut self, budget: &Budget) -> Result<bool, Stop> {

@@ -136,8 +136,8 @@ impl Case {
     /// If a text cannot be read.
     pub fn load(&self) -> (KnowledgeBase, Query) {
         let input = Input::Text { name: "case.kb".into(), text: self.kb.clone() };
-        let (mut kb, _) =
-            read::load(&[input], &LoadOptions::default()).unwrap_or_else(|fault| panic!("{fault}\n{self}"));
+        let (mut kb, _) = read::load(&[input], &LoadOptions::default(), &Default::default())
+            .unwrap_or_else(|fault| panic!("{fault}\n{self}"));
         let source = Source { file: kb.add_file("query"), name: "query".into(), text: self.query.clone() };
         let query = match read::question(&source, &mut kb).unwrap_or_else(|fault| panic!("{fault}\n{self}")).0 {
             Question::Ask(query) => query,

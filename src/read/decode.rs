@@ -3,11 +3,13 @@
 use std::fs::File;
 use std::io::{self, BufRead, Cursor, ErrorKind, Read};
 
+use arbory_automata::Budget;
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use flate2::read::MultiGzDecoder;
 use memchr::{memchr, memchr_iter};
 
 use super::Input;
+use super::source::poll;
 use crate::diagnostic::Diagnostic;
 
 const CHUNK: usize = 1 << 16;
@@ -34,6 +36,7 @@ pub struct Text<'a> {
     position: usize,
     line: u32,
     after_carriage_return: bool,
+    budget: Budget,
 }
 
 impl<'a> Text<'a> {
@@ -60,7 +63,21 @@ impl<'a> Text<'a> {
 
     fn new(name: String, bytes: Box<dyn Read + 'a>, encoding: &'static Encoding) -> Self {
         let decoder = Some(encoding.new_decoder_with_bom_removal());
-        Self { name, bytes, decoder, buffer: String::new(), position: 0, line: 1, after_carriage_return: false }
+        Self {
+            name,
+            bytes,
+            decoder,
+            buffer: String::new(),
+            position: 0,
+            line: 1,
+            after_carriage_return: false,
+            budget: Budget::default(),
+        }
+    }
+
+    /// The same text, which fails once `budget` is exhausted.
+    pub fn within(self, budget: &Budget) -> Self {
+        Self { budget: budget.clone(), ..self }
     }
 
     /// As messages show it.
@@ -119,6 +136,7 @@ impl<'a> Text<'a> {
 
     /// Drops what is consumed and decodes some more. False if the bytes had ended.
     fn decode_chunk(&mut self) -> Result<bool, Diagnostic> {
+        poll(&self.budget)?;
         self.buffer.drain(..self.position);
         self.position = 0;
         let Some(decoder) = &mut self.decoder else { return Ok(false) };

@@ -276,8 +276,8 @@ mod tests {
     use tempfile::TempDir;
 
     use super::*;
-    use crate::read::testing::{clean, content, error, loaded, text};
-    use crate::read::{LoadOptions, load};
+    use crate::read::LoadOptions;
+    use crate::read::testing::{clean, content, error, load, loaded, text};
 
     /// An ontology that says that `individual` is an `A`.
     fn ontology(iri: &str, import: &str, individual: &str) -> String {
@@ -357,7 +357,8 @@ mod tests {
     fn a_missing_import_is_an_error_unless_ignored() {
         let (_folder, inputs) = importer("http://e.test/else/main.owl", &[]);
         assert!(error(&inputs).contains("main.owl:2: the import <http://e.test/else/main.owl> is not found"));
-        let (kb, warnings) = load(&inputs, &LoadOptions { ignore_imports: true, strict: true }).unwrap();
+        let (kb, warnings) =
+            load(&inputs, &LoadOptions { ignore_imports: true, strict: true, ..LoadOptions::default() }).unwrap();
         assert_eq!((content(&kb), warnings.len()), (vec!["A(a)".to_owned()], 1));
     }
 

@@ -1,12 +1,15 @@
 //! Merges any number of inputs, and all that they import, into one knowledge base.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use arbory_automata::Budget;
 use itertools::Itertools;
 
 use super::decode::Text;
 use super::imports::{Imports, file_iri};
 use super::sniff::{Syntax, sniff};
+use super::source::poll;
 use super::structure::Result;
 use super::{Header, Source, functional, manchester, obo, opaque, owl_xml, rdf};
 use crate::diagnostic::Diagnostic;
@@ -29,18 +32,26 @@ pub enum Input {
     },
 }
 
-/// How to treat input that cannot be taken in full.
-#[derive(Clone, Debug, Default)]
+/// How to read, and how to treat input that cannot be taken in full.
+#[derive(Clone, Debug)]
 pub struct LoadOptions {
     /// Refuse an axiom that is outside the logic, where the default is to skip it with a warning.
     pub strict: bool,
     /// Go on with a warning when an import is not found.
     pub ignore_imports: bool,
+    /// The most threads that work at once, the caller's included. The result is the same for any number.
+    pub threads: NonZeroUsize,
 }
 
-/// The knowledge base, and the warnings about it.
-pub fn load(inputs: &[Input], options: &LoadOptions) -> Result<(KnowledgeBase, Vec<Diagnostic>)> {
-    load_into(KnowledgeBase::default(), inputs, options)
+impl Default for LoadOptions {
+    fn default() -> Self {
+        Self { strict: false, ignore_imports: false, threads: NonZeroUsize::MIN }
+    }
+}
+
+/// The knowledge base, and the warnings about it. Reading stops with an error once `budget` is exhausted.
+pub fn load(inputs: &[Input], options: &LoadOptions, budget: &Budget) -> Result<(KnowledgeBase, Vec<Diagnostic>)> {
+    load_into(KnowledgeBase::default(), inputs, options, budget)
 }
 
 /// The same, added to `kb` and read under its names and declarations.
@@ -48,9 +59,10 @@ pub fn load_into(
     kb: KnowledgeBase,
     inputs: &[Input],
     options: &LoadOptions,
+    budget: &Budget,
 ) -> Result<(KnowledgeBase, Vec<Diagnostic>)> {
     let first_new = kb.names.len();
-    let mut loader = Loader { kb, ..Loader::default() };
+    let mut loader = Loader { kb, options: options.clone(), budget: budget.clone(), ..Loader::default() };
     let mut imports = Imports::new(options.ignore_imports, |input| Some(Loader::default().read(input).ok()?.iris));
     for input in inputs {
         if imports.is_new(input) {
@@ -61,7 +73,7 @@ pub fn load_into(
         imports.record(&input, loader.read(&input)?);
     }
     loader.warnings.extend(imports.into_warnings());
-    let (kb, mut warnings) = loader.finish(options.strict)?;
+    let (kb, mut warnings) = loader.finish()?;
     warnings.extend(opaque::warnings(&kb, first_new, options.strict)?);
     Ok((kb, warnings))
 }
@@ -69,6 +81,8 @@ pub fn load_into(
 /// Some syntaxes leave the meaning of a name to declarations in other files. Those wait until all files are in.
 #[derive(Default)]
 struct Loader {
+    options: LoadOptions,
+    budget: Budget,
     kb: KnowledgeBase,
     obo: Vec<Source>,
     relations: obo::Relations,
@@ -82,7 +96,7 @@ struct Loader {
 impl Loader {
     /// Gives the names and the imports of the document.
     fn read(&mut self, input: &Input) -> Result<Header> {
-        let mut text = Text::open(input)?;
+        let mut text = Text::open(input)?.within(&self.budget);
         let syntax = sniff(&mut text)?;
         if matches!(input, Input::File(_)) && text.ahead().trim().is_empty() {
             self.warnings.push(Diagnostic::new("the file is empty").on_line(text.name(), 0));
@@ -109,22 +123,27 @@ impl Loader {
         Ok(header)
     }
 
-    fn finish(self, strict: bool) -> Result<(KnowledgeBase, Vec<Diagnostic>)> {
-        let Self { mut kb, obo, relations, manchester, triples, kb_text, mut skipped, mut warnings } = self;
+    fn finish(self) -> Result<(KnowledgeBase, Vec<Diagnostic>)> {
+        let Self { options, budget, mut kb, obo, relations, manchester, triples, kb_text, mut skipped, mut warnings } =
+            self;
         let mut headers = Vec::new();
         for source in obo {
+            poll(&budget)?;
             headers.push(obo::read(&source, &mut kb, &relations)?);
         }
         for source in manchester {
+            poll(&budget)?;
             headers.push(manchester::read(&source, &mut kb)?);
         }
-        headers.push(rdf::map(triples, &mut kb)?);
+        headers.push(rdf::map(triples, &mut kb, &budget)?);
         for header in headers {
             skipped.extend(header.skipped);
             warnings.extend(header.warnings);
         }
         match summary(skipped) {
-            Some(refusal) if strict => return Err(refusal.note("without `--strict`, this is skipped with a warning")),
+            Some(refusal) if options.strict => {
+                return Err(refusal.note("without `--strict`, this is skipped with a warning"));
+            }
             warning => warnings.extend(warning.map(|warning| warning.note("skipped; `--strict` makes this an error"))),
         }
         warnings.extend(super::kb::read(&kb_text, &mut kb)?);
@@ -164,6 +183,13 @@ mod tests {
         for later in [TURTLE, "Prefix: : <http://e.test/> DataProperty: age"] {
             assert_eq!(clean(&[user.clone(), text("2", later)]), ["A SubClassOf age min 1 rdfs:Literal"]);
         }
+    }
+
+    #[test]
+    fn an_exhausted_budget_stops_the_reading() {
+        let inputs = [text("a", &"<urn:a> <urn:p> <urn:b> .\n".repeat(100_000))];
+        let error = super::load(&inputs, &Default::default(), &super::Budget::of_polls(2)).err().unwrap();
+        assert_eq!(error.message(), "reading was stopped: the time limit was reached");
     }
 
     #[test]

@@ -120,8 +120,8 @@ fn names_of(kb: &KnowledgeBase, axiom: &Axiom) -> Vec<Name> {
 
 #[cfg(test)]
 mod tests {
-    use crate::read::testing::{clean, loaded, text};
-    use crate::read::{LoadOptions, load};
+    use crate::read::LoadOptions;
+    use crate::read::testing::{clean, load, loaded, text};
 
     #[test]
     fn unknown_datatypes_make_one_warning_at_the_first_use() {

@@ -2,11 +2,18 @@
 
 use std::ops::Range;
 
+use arbory_automata::Budget;
+
 use crate::diagnostic::Diagnostic;
 use crate::logic::{FileId, Origin};
 
 /// How deep expressions may nest. Every stage recurses over them.
 pub const MAX_NESTING: usize = 2000;
+
+/// Ends the reading once the budget is exhausted.
+pub fn poll(budget: &Budget) -> Result<(), Diagnostic> {
+    budget.check().map_err(|why| Diagnostic::new(format!("reading was stopped: {why}")))
+}
 
 /// One decoded input.
 pub struct Source {

@@ -1,9 +1,15 @@
 //! What the tests of the loader and its readers share.
 
-use super::{Input, LoadOptions, load};
+use arbory_automata::Budget;
+
+use super::{Input, LoadOptions};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Fact, KnowledgeBase};
 use crate::write;
+
+pub fn load(inputs: &[Input], options: &LoadOptions) -> Result<(KnowledgeBase, Vec<Diagnostic>), Diagnostic> {
+    super::load(inputs, options, &Budget::default())
+}
 
 pub fn text(name: &str, text: &str) -> Input {
     Input::Text { name: name.to_owned(), text: text.to_owned() }

@@ -1,5 +1,5 @@
-use crate::read::testing::{clean, error, facts, loaded, survives_damage, text};
-use crate::read::{Input, LoadOptions, load};
+use crate::read::testing::{clean, error, facts, load, loaded, survives_damage, text};
+use crate::read::{Input, LoadOptions};
 
 const SAMPLE: &str = r#"format-version: 1.4
 ontology: x

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use arbory_automata::Budget;
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -16,9 +17,10 @@ use crate::diagnostic::Diagnostic;
 use crate::logic::vocabulary::STANDARD_PREFIXES;
 use crate::logic::{Kind, KnowledgeBase, Name, Origin, Term};
 use crate::read::Header;
+use crate::read::source::poll;
 
 /// Adds the meaning of `triples` to `kb`, under the declarations that both hold. The header has only messages.
-pub fn map(triples: Triples, kb: &mut KnowledgeBase) -> Result<Header, Diagnostic> {
+pub fn map(triples: Triples, kb: &mut KnowledgeBase, budget: &Budget) -> Result<Header, Diagnostic> {
     let graph = Graph::new(triples.0, &kb.names);
     let kinds = Kinds::infer(&graph, &mut kb.names);
     let earlier = kb.statements.len();
@@ -32,6 +34,7 @@ pub fn map(triples: Triples, kb: &mut KnowledgeBase) -> Result<Header, Diagnosti
         skipped: Vec::new(),
     };
     for (place, (word, triple)) in graph.iter().enumerate() {
+        poll(budget)?;
         mapper.triple(Part { place, word, triple })?;
     }
     mapper.note_unused_parts();

@@ -1,7 +1,7 @@
 use super::turtle;
 use crate::logic::Kind;
-use crate::read::testing::{clean, error, facts, loaded, text};
-use crate::read::{Input, LoadOptions, MAX_NESTING, load};
+use crate::read::testing::{clean, error, facts, load, loaded, text};
+use crate::read::{Input, LoadOptions, MAX_NESTING};
 
 const DECLARATIONS: &str = ":r a owl:ObjectProperty . :s a owl:ObjectProperty . :t a owl:ObjectProperty .
     :g a owl:DatatypeProperty . :h a owl:DatatypeProperty .";

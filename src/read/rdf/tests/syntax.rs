@@ -7,10 +7,10 @@ use oxrdfio::{RdfFormat, RdfParser};
 use super::turtle;
 use crate::logic::vocabulary::{OWL, RDF, RDFS};
 use crate::logic::{Kind, KnowledgeBase, Term};
+use crate::read::LoadOptions;
 use crate::read::decode::Text;
 use crate::read::rdf::{Document, Triples, read_turtle, read_xml};
-use crate::read::testing::{clean, error, survives_damage, text};
-use crate::read::{LoadOptions, load};
+use crate::read::testing::{clean, error, load, survives_damage, text};
 
 const BASE: &str = "http://e.test/base";
 
