@@ -1,8 +1,10 @@
-//! The limits on a search.
+//! The limits on a search, and the record of its work.
 
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, AtomicU64, Ordering};
+
+use crate::{Counter, Meter, Stage, Timing};
 
 /// Why a search gave up.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -32,7 +34,8 @@ impl fmt::Display for Exhausted {
 
 impl std::error::Error for Exhausted {}
 
-/// A flag that searches poll, and that whoever watches the clock or the memory raises. Clones share the flag.
+/// A flag that searches poll, and that whoever watches the clock or the memory raises. Clones share the flag,
+/// and the [`Meter`] to which searches report.
 #[derive(Clone, Default, Debug)]
 pub struct Budget(Arc<Shared>);
 
@@ -40,12 +43,33 @@ pub struct Budget(Arc<Shared>);
 struct Shared {
     reason: AtomicU8,
     polls_left: Option<AtomicU64>,
+    meter: Meter,
 }
 
 impl Budget {
     /// A budget whose time ends after so many polls, at the same point in every run.
     pub fn of_polls(polls: u64) -> Self {
         Self(Arc::new(Shared { polls_left: Some(polls.into()), ..Shared::default() }))
+    }
+
+    /// A budget that reports to a meter which may outlive it.
+    pub fn metered(meter: Meter) -> Self {
+        Self(Arc::new(Shared { meter, ..Shared::default() }))
+    }
+
+    /// See [`Meter::count`].
+    pub fn count(&self, counter: Counter, amount: usize) {
+        self.0.meter.count(counter, amount);
+    }
+
+    /// See [`Meter::record`].
+    pub fn record(&self, counter: Counter, size: usize) {
+        self.0.meter.record(counter, size);
+    }
+
+    /// See [`Meter::enter`].
+    pub fn enter(&self, stage: Stage) -> Timing<'_> {
+        self.0.meter.enter(stage)
     }
 
     pub fn exhaust(&self, reason: Exhausted) {

@@ -14,7 +14,7 @@ use crate::game::{Choice, Strategy, Verdict, Win};
 use crate::one_way::{BREAKPOINT, Candidate, Quota, Quotas, Tally, debts, owed_below};
 use crate::parity::{self, Arena, Player, Position, Solution};
 use crate::two_way::Effect;
-use crate::{Budget, Clause, Exhausted, Product, Set, State, Step};
+use crate::{Budget, Clause, Counter, Exhausted, Product, Set, Stage, State, Step};
 
 pub(crate) fn play(
     label: &Set<State>,
@@ -24,6 +24,7 @@ pub(crate) fn play(
     positions: usize,
     budget: &Budget,
 ) -> Result<Verdict, Exhausted> {
+    let _timing = budget.enter(Stage::Game);
     let mut quotas = match Quotas::new(label, tally, product.two_way()) {
         Ok(quotas) => quotas,
         Err(lemma) => return Ok(Verdict::Lost(vec![lemma])),
@@ -191,6 +192,7 @@ impl Board {
             catalogue.limit.spend()?;
             let tally = if next == 0 { root_tally.clone() } else { node.tally() };
             next += 1;
+            catalogue.limit.budget.count(Counter::Positions, 1);
             if two_way.anchors().proxy(node).is_some() {
                 self.offer(position, &[]);
                 continue;

@@ -105,6 +105,10 @@ impl Walks {
         self.moves[0].is_empty()
     }
 
+    pub fn place_count(&self) -> usize {
+        self.moves[0].len()
+    }
+
     /// What a walk at `place` may read next, and where that leaves it.
     pub fn moves(&self, place: Place, direction: Direction) -> &[(Letter, Place)] {
         let (parked, index) = place.slot();

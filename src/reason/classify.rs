@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use std::collections::VecDeque;
 
 use arbory_automata::matching::Matcher;
-use arbory_automata::{Budget, Exhausted, Set, State};
+use arbory_automata::{Budget, Counter, Exhausted, Set, Stage, State};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -37,8 +37,10 @@ pub fn classify(
     with_individuals: bool,
     budget: &Budget,
 ) -> Result<Hierarchy, Stop> {
+    let _timing = budget.enter(Stage::Classifying);
     let named = |kind| kb.names.of_kind(kind).filter(|&name| matches!(kb.names.term(name), Term::Iri(_)));
     let classes = named(Kind::Class).collect_vec();
+    budget.record(Counter::Classes, classes.len());
     let relevant =
         if settings.shortcuts.has(Shortcut::Terminology) { what_bears_on_subsumption(kb) } else { Cow::Borrowed(kb) };
     let subsumers = probing(&relevant, &classes, settings, budget, Prober::subsumers)?;
@@ -165,6 +167,7 @@ impl<'a> Prober<'a> {
             self.restart()?;
         }
         self.searches_left -= 1;
+        self.budget.count(Counter::Searches, 1);
         let denials = denied.iter().map(|&membership| self.outside(membership)).collect_vec();
         let assumed = given.map(|given| self.inside(given)).into_iter().chain(denials.clone()).collect_vec();
         Ok(match self.grounding.find_model(&mut self.engine.world, &assumed, self.budget)? {

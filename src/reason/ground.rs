@@ -5,7 +5,7 @@
 //! round adds a clause, and parts of the data in which the first guess works never reach the solver.
 
 use arbory_automata::walk::Letter;
-use arbory_automata::{Budget, Clause, Exhausted, Set};
+use arbory_automata::{Budget, Clause, Counter, Exhausted, Set, Stage};
 use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -103,6 +103,7 @@ impl Grounding {
         assumed: &[Atom],
         budget: &Budget,
     ) -> Result<Result<(), Core>, Exhausted> {
+        let _timing = budget.enter(Stage::Roots);
         loop {
             let given = match self.choose(assumed, budget)? {
                 Ok(given) => given,
@@ -157,6 +158,8 @@ impl Grounding {
     }
 
     fn choose(&mut self, assumed: &[Atom], budget: &Budget) -> Result<Result<Vec<Atom>, Core>, Exhausted> {
+        let _timing = budget.enter(Stage::Sat);
+        budget.count(Counter::Rounds, 1);
         let assumed = assumed.iter().map(|&atom| self.index(atom)).collect_vec();
         self.solver.set_callbacks(Some(Watchdog(budget.clone())));
         match self.solver.solve_with(assumed.iter().copied().map(literal)) {

@@ -24,7 +24,7 @@ mod world;
 use std::mem::take;
 
 use arbory_automata::matching::Matcher;
-use arbory_automata::{Budget, Exhausted, Explorer, Game, Product, TwoWay};
+use arbory_automata::{Budget, Counter, Exhausted, Explorer, Game, Product, Stage, TwoWay};
 pub use blame::blame;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -112,11 +112,14 @@ impl Engine {
     /// The certain answers, each once and in no set order. The knowledge base must be consistent, and since
     /// [`Engine::new`] it may have gained only the names and expressions of queries.
     pub fn answer(&mut self, kb: &KnowledgeBase, query: &Query, budget: &Budget) -> Result<Vec<Vec<Name>>, Stop> {
+        let _timing = budget.enter(Stage::Query);
         if !self.symbols.cells.cover(kb) {
             *self = Self::with_singles(kb, &self.settings, take(&mut self.singles), budget)?;
         }
         self.beyond_doubt(kb, budget, |engine| {
             let (mut product, query) = engine.product_with(kb, query)?;
+            budget.record(Counter::Variables, query.variables);
+            product.measure_automata(budget);
             engine.admit_names(&product, kb, budget)?;
             let answers = product.certain_answers(&query, budget)?;
             let is_proved = query.answer.is_empty() && !answers.is_empty();
@@ -130,12 +133,32 @@ impl Engine {
         singles: Vec<Value>,
         budget: &Budget,
     ) -> Result<Self, Stop> {
+        let _timing = budget.enter(Stage::Compiling);
         let mut compiler = Compiler::new(kb);
         compiler.statements(&singles)?;
         budget.check()?;
+        let _timing = budget.enter(Stage::Roots);
         let roots = Roots::of_facts(kb, &mut compiler, settings);
         let engine = Self::assemble(compiler, settings, roots, |automaton| Game::new(automaton, settings.explorer));
+        engine.measure_automata(budget);
+        engine.measure_roots(budget);
         Ok(Self { singles, ..engine })
+    }
+
+    fn measure_automata(&self, budget: &Budget) {
+        let product = self.world.game.product();
+        let two_way = product.two_way();
+        budget.record(Counter::States, two_way.state_count());
+        budget.record(Counter::Clauses, two_way.node_clauses().len() + two_way.edge_clauses().len());
+        budget.record(Counter::Moves, two_way.moves().count());
+        budget.record(Counter::Places, product.complement().matcher().walks().place_count());
+    }
+
+    fn measure_roots(&self, budget: &Budget) {
+        let graph = &self.world.graph;
+        let onward = |node| graph.row(node).iter().filter(|&&(neighbour, _)| neighbour >= node).count();
+        budget.record(Counter::Nodes, graph.len());
+        budget.record(Counter::Edges, graph.nodes().map(onward).sum());
     }
 
     /// An engine for the product of the knowledge base with the complement of a query.
@@ -244,6 +267,7 @@ impl Engine {
 
     /// Derives what is certain, and gives the choices that remain unless that is a contradiction.
     fn saturate(&mut self, budget: &Budget) -> Result<Option<Grounding>, Exhausted> {
+        let _timing = budget.enter(Stage::Roots);
         self.world.retract();
         if !self.world.saturate(budget)? {
             return Ok(None);

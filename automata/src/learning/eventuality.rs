@@ -16,7 +16,7 @@ use super::variable::{self, Fact, lemma_clause};
 use super::{NodeId, Play};
 use crate::one_way::{Candidate, Lemma};
 use crate::walk::{Direction, Place};
-use crate::{Exhausted, Set, State};
+use crate::{Counter, Exhausted, Set, State};
 
 /// The lemma holds at the nodes that owe all of `owed`.
 struct Claim {
@@ -87,6 +87,7 @@ impl Play<'_> {
             if node != breakpoint && !self.claims.standing.contains_key(&node) {
                 continue;
             }
+            self.budget.count(Counter::Positions, 1);
             match self.evaluate(node) {
                 Err(Pause::Exhausted(reason)) => return Err(reason),
                 Err(Pause::Awaiting(child)) => {
@@ -117,12 +118,14 @@ impl Play<'_> {
                     if node == breakpoint {
                         return Ok(Err(lemmas));
                     }
+                    self.count(&lemmas);
                     self.learner.refute(node, lemmas);
                     self.claims.withdraw(node);
                 }
             }
         }
         for (node, claim) in std::mem::take(&mut self.claims.standing) {
+            self.budget.count(Counter::Lemmas, 1);
             self.learner.refute(node, vec![claim.lemma]);
         }
         Ok(Err(provisional))

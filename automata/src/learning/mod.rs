@@ -23,7 +23,7 @@ use crate::parity::{self, Arena, Player};
 use crate::product::Rule;
 use crate::solver::Solver;
 use crate::two_way::{Effect, Move};
-use crate::{Budget, Exhausted, Product, Set, State, Step, TwoWay};
+use crate::{Budget, Counter, Exhausted, Product, Set, Stage, State, Step, TwoWay};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 struct NodeId(usize);
@@ -135,6 +135,7 @@ impl Learner {
         strategy: &mut Strategy,
         budget: &Budget,
     ) -> Result<Verdict, Exhausted> {
+        let _timing = budget.enter(Stage::Game);
         self.plays += 1;
         // A root stands apart from the other nodes: its tally is its own, and nothing chooses it.
         let candidate = self.intern(Candidate { edge: Set::default(), label: label.clone() }, |_| Set::default());
@@ -263,6 +264,10 @@ struct Play<'a> {
 }
 
 impl Play<'_> {
+    fn count(&self, lemmas: &[Lemma]) {
+        self.budget.count(Counter::Lemmas, lemmas.len());
+    }
+
     /// Expands all that the root's strategy reaches, or gives the lemmas that refute the root.
     fn explore(&mut self) -> Result<Option<Vec<Lemma>>, Exhausted> {
         let mut work: Vec<(Option<NodeId>, NodeId)> = vec![(None, self.root)];
@@ -274,7 +279,8 @@ impl Play<'_> {
             }
             match node.status {
                 Status::Expanded => {}
-                Status::Open if node.owed.is_empty() => match self.expand(id)? {
+                Status::Open if node.owed.is_empty() => match self.expand(id)?.inspect_err(|lemmas| self.count(lemmas))
+                {
                     Ok(()) => {}
                     Err(lemmas) if id == self.root => return Ok(Some(lemmas)),
                     Err(lemmas) => {
