@@ -4,7 +4,7 @@ use arbory_automata::Budget;
 
 use super::{Answer, Citation, Conflict, Entailment, Taxonomy};
 use crate::diagnostic::Diagnostic;
-use crate::logic::{KnowledgeBase, Name, Query, Question, Statement};
+use crate::logic::{KnowledgeBase, Question, Statement};
 use crate::read::{self, Input, LoadOptions, Source};
 use crate::reason::classify::classify;
 use crate::reason::entail::first_unentailed;
@@ -69,11 +69,11 @@ impl Session {
             Question::Ask(query) if engine.answer(&self.kb, &query, budget)?.is_empty() => Answer::No,
             Question::Ask(_) => Answer::Yes,
             Question::Select { columns, parts } => {
-                let mut rows = Vec::new();
+                let mut answers = Vec::new();
                 for part in &parts {
-                    rows.extend(in_columns(&columns, part, engine.answer(&self.kb, part, budget)?));
+                    answers.push((part.columns(), engine.answer(&self.kb, part, budget)?));
                 }
-                Answer::Table(write::table(&self.kb, columns, rows))
+                Answer::Table(write::table(&self.kb, columns, answers))
             }
         };
         self.engine = Some(engine);
@@ -104,14 +104,6 @@ impl Session {
         }
         self.conflict.clone()
     }
-}
-
-/// Moves each answer of `part` under the column of its variable.
-fn in_columns(columns: &[String], part: &Query, answers: Vec<Vec<Name>>) -> impl Iterator<Item = Vec<Option<Name>>> {
-    let place =
-        |column: &String| part.answer.iter().position(|variable| part.variables[variable.0 as usize] == *column);
-    let places: Vec<_> = columns.iter().map(place).collect();
-    answers.into_iter().map(move |answer| places.iter().map(|place| place.map(|place: usize| answer[place])).collect())
 }
 
 fn cite(kb: &KnowledgeBase, Statement { axiom, origin }: &Statement) -> Citation {

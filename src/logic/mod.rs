@@ -6,6 +6,7 @@ mod knowledge_base;
 mod name;
 mod parts;
 mod query;
+mod rows;
 pub mod vocabulary;
 
 pub use axiom::{Axiom, Characteristic, FeaturePath};
@@ -17,3 +18,4 @@ pub use knowledge_base::{Fact, FileId, KnowledgeBase, Origin, Statement};
 pub use name::{Kind, Literal, Name, Names, Term};
 pub use parts::Part;
 pub use query::{Argument, Pattern, Query, Question, Variable};
+pub use rows::Rows;

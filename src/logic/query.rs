@@ -42,3 +42,10 @@ pub enum Question {
     /// that has none. There is one part unless the branches of a SPARQL UNION bind different columns.
     Select { columns: Vec<String>, parts: Vec<Query> },
 }
+
+impl Query {
+    /// The names of the answer variables.
+    pub fn columns(&self) -> Vec<&str> {
+        self.answer.iter().map(|variable| self.variables[variable.0 as usize].as_str()).collect()
+    }
+}

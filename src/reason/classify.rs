@@ -358,7 +358,7 @@ mod tests {
             for (class, concept) in classes {
                 let body = Pattern::Member(concept, Argument::Variable(Variable(0)));
                 let query = Query { variables: vec!["x".into()], answer: vec![Variable(0)], body };
-                let answers = engine.answer(&kb, &query, budget).unwrap().concat().into_iter();
+                let answers = engine.answer(&kb, &query, budget).unwrap().to_vecs().concat().into_iter();
                 let named = answers.filter(|&name| matches!(kb.names.term(name), Term::Iri(_)));
                 let members = memberships.iter().filter(|membership| membership.1 == class).map(|&(name, _)| name);
                 assert_eq!(members.sorted().collect_vec(), named.sorted().collect_vec(), "{seed}: {case}");

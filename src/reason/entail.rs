@@ -12,7 +12,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Engine, Settings, Stop};
 use crate::logic::{
-    Argument, Axiom, ConceptNode, Fact, KnowledgeBase, Name, Part, Pattern, Query, RoleNode, Statement, Term, Variable,
+    Argument, Axiom, ConceptNode, Fact, KnowledgeBase, Name, Part, Pattern, Query, RoleNode, Rows, Statement, Term,
+    Variable,
 };
 use crate::write;
 
@@ -148,7 +149,7 @@ impl Prover<'_> {
             let answers = self.answer(&Query { variables: vec![String::new(); width], answer, body: body.clone() });
             self.budget.check()?;
             // The denials will meet whatever stopped the query, and tell where it is written.
-            tables.insert(body, FxHashSet::from_iter(answers.unwrap_or_default()));
+            tables.insert(body, FxHashSet::from_iter(answers.iter().flat_map(Rows::iter).map(<[Name]>::to_vec)));
         }
         let is_answer = |(body, row)| tables.get(&body).is_some_and(|table| table.contains(&row));
         claims.retain(|claim| !row(claim).is_some_and(is_answer));
@@ -195,7 +196,7 @@ impl Prover<'_> {
         Ok(false)
     }
 
-    fn answer(&mut self, query: &Query) -> Result<Vec<Vec<Name>>, Stop> {
+    fn answer(&mut self, query: &Query) -> Result<Rows, Stop> {
         let mut engine =
             self.engine.take().map_or_else(|| Engine::new(self.premise, self.settings, self.budget), Ok)?;
         let answers = engine.answer(self.kb, query, self.budget)?;

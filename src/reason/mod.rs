@@ -36,7 +36,7 @@ use self::world::{Doubt, World};
 use crate::compile::{Assertion, Comparing, CompiledQuery, Compiler, Fault, Individual, Symbols};
 use crate::data::{Domain, Value};
 use crate::diagnostic::Diagnostic;
-use crate::logic::{KnowledgeBase, Name, Query};
+use crate::logic::{KnowledgeBase, Query, Rows};
 use crate::shortcut::{Shortcut, Shortcuts};
 
 /// The largest cell that is split into its values.
@@ -111,7 +111,7 @@ impl Engine {
 
     /// The certain answers, each once and in no set order. The knowledge base must be consistent, and since
     /// [`Engine::new`] it may have gained only the names and expressions of queries.
-    pub fn answer(&mut self, kb: &KnowledgeBase, query: &Query, budget: &Budget) -> Result<Vec<Vec<Name>>, Stop> {
+    pub fn answer(&mut self, kb: &KnowledgeBase, query: &Query, budget: &Budget) -> Result<Rows, Stop> {
         let _timing = budget.enter(Stage::Query);
         if !self.symbols.cells.cover(kb) {
             *self = Self::with_singles(kb, &self.settings, take(&mut self.singles), budget)?;
@@ -298,7 +298,7 @@ impl Engine {
         self.saturate(budget)
     }
 
-    fn certain_answers(&mut self, query: &CompiledQuery, budget: &Budget) -> Result<Vec<Vec<Name>>, Stop> {
+    fn certain_answers(&mut self, query: &CompiledQuery, budget: &Budget) -> Result<Rows, Stop> {
         let answers = match self.learn_loops(budget)? {
             Some(mut grounding) => {
                 answers::certain_answers(&mut self.world, &mut grounding, query, self.settings.shortcuts, budget)?
@@ -312,9 +312,8 @@ impl Engine {
         let identities = &self.world.identities;
         let current = |tuple: Tuple| tuple.into_iter().map(|node| identities.representative(node)).collect::<Tuple>();
         let answers: FxHashSet<Tuple> = answers.into_iter().map(current).collect();
-        Ok(answers
-            .iter()
-            .flat_map(|tuple| tuple.iter().map(|&node| identities.names(node)).multi_cartesian_product())
-            .collect())
+        let mut rows = Rows::new(query.answer.len());
+        answers.iter().for_each(|tuple| rows.push_product(tuple.iter().map(|&node| identities.names(node))));
+        Ok(rows)
     }
 }

@@ -1,29 +1,47 @@
 //! From rows of names to a sorted [`Table`] of terms.
 
+use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::kb;
-use crate::logic::{self, Kind, KnowledgeBase, Name};
+use crate::logic::{self, Kind, KnowledgeBase, Name, Rows};
 use crate::read::kb::spelling::{is_bare_name, local_name};
 use crate::table::{Table, Term};
 
-/// The rows may repeat and come in any order.
-pub fn table(kb: &KnowledgeBase, columns: Vec<String>, mut rows: Vec<Vec<Option<Name>>>) -> Table {
-    // Texts are compared once, to rank the names. Rows then sort by rank.
-    let mut names: Vec<Name> = rows.iter().flatten().flatten().copied().sorted_unstable().dedup().collect();
-    names.sort_unstable_by_key(|&name| kb.names.term(name));
-    let mut ranks = vec![0; kb.names.len()];
-    for (rank, name) in names.iter().enumerate() {
-        ranks[name.index()] = rank;
-    }
-    let rank = |cell: &Option<Name>| cell.map(|name| ranks[name.index()]);
-    rows.sort_unstable_by(|left, right| left.iter().map(rank).cmp(right.iter().map(rank)));
-    rows.dedup();
+/// The answers of one part of a query, after the names of their columns.
+pub type Part<'a> = (Vec<&'a str>, Rows);
 
-    let terms = terms(kb, &names, Kind::Individual);
-    let cells = rows.iter().flatten().map(|cell| rank(cell).map(|rank| terms[rank].clone())).collect();
-    Table::new(columns, cells, rows.len())
+/// A cell by the place of its text among all in the table, counted from 1. An empty cell is 0.
+type Rank = u32;
+
+/// The rows may repeat and come in any order.
+pub fn table(kb: &KnowledgeBase, columns: Vec<String>, parts: Vec<Part<'_>>) -> Table {
+    // Texts are compared once, to rank the names. Rows then sort by rank.
+    let names = in_order(kb, parts.iter().flat_map(|(_, rows)| rows.iter()).flatten());
+    let mut ranks: Vec<Rank> = vec![0; kb.names.len()];
+    names.iter().zip(1..).for_each(|(name, rank)| ranks[name.index()] = rank);
+    let mut ranked = Rows::new(columns.len());
+    for (own, rows) in parts {
+        let places = columns.iter().map(|column| own.iter().position(|own| own == column)).collect_vec();
+        for row in rows.iter() {
+            ranked.push(places.iter().map(|place| place.map_or(0, |place| ranks[row[place].index()])));
+        }
+    }
+    ranked.sort_and_dedup();
+
+    let terms = std::iter::once(None).chain(terms(kb, &names, Kind::Individual).into_iter().map(Some)).collect_vec();
+    let mut cells = Vec::with_capacity(ranked.iter().len() * columns.len());
+    cells.extend(ranked.iter().flatten().map(|&rank| terms[rank as usize].clone()));
+    Table::new(columns, cells, ranked.iter().len())
+}
+
+/// Each of `names` once, sorted by text.
+fn in_order<'a>(kb: &KnowledgeBase, names: impl Iterator<Item = &'a Name>) -> Vec<Name> {
+    let mut seen = FixedBitSet::with_capacity(kb.names.len());
+    let mut names = names.copied().filter(|name| !seen.put(name.index())).collect_vec();
+    names.sort_unstable_by_key(|&name| kb.names.term(name));
+    names
 }
 
 /// A name goes by its local name if no other of its kind has the same.
@@ -53,10 +71,15 @@ mod tests {
     fn shown(iris: &[&str], rows: &[&[Option<usize>]]) -> Vec<String> {
         let mut kb = KnowledgeBase::default();
         let names = iris.iter().map(|iri| kb.names.entity(logic::Term::Iri(iri), Kind::Individual)).collect_vec();
-        let columns = vec![String::new(); rows[0].len()];
-        let rows = rows.iter().map(|row| row.iter().map(|cell| cell.map(|index| names[index])).collect()).collect();
+        let columns = ["x", "y"];
+        let part = |row: &&[Option<usize>]| {
+            let mut rows = Rows::new(row.iter().flatten().count());
+            rows.push(row.iter().flatten().map(|&index| names[index]));
+            (row.iter().zip(columns).filter_map(|(cell, column)| cell.and(Some(column))).collect(), rows)
+        };
+        let (columns, parts) = (columns.map(String::from)[..rows[0].len()].to_vec(), rows.iter().map(part).collect());
         let cell = |cell: &Option<Term>| cell.as_ref().map_or("-".to_owned(), Term::to_string);
-        table(&kb, columns, rows).rows().map(|row| row.iter().map(cell).join(" ")).collect()
+        table(&kb, columns, parts).rows().map(|row| row.iter().map(cell).join(" ")).collect()
     }
 
     #[test]

@@ -3,15 +3,7 @@ use fastrand::Rng;
 use super::*;
 use crate::data::tests::{between, datatype, int, minus, restricted, string, typed};
 use crate::logic::{Comparator, Facet};
-
-const COMPARATORS: [(&str, Comparator); 6] = [
-    ("<", Comparator::Less),
-    ("<=", Comparator::AtMost),
-    ("=", Comparator::Equal),
-    ("!=", Comparator::Different),
-    (">=", Comparator::AtLeast),
-    (">", Comparator::Greater),
-];
+use crate::read::kb::spelling::COMPARATORS;
 
 /// Reads constraints such as `not a + a <= b - 3`, where `a` has the first range.
 fn conjunction(ranges: &[&ValueSet], constraints: &[&str]) -> Conjunction {

@@ -257,7 +257,7 @@ fn judge(trial @ Trial { kb, query, settings, budget }: &Trial, tally: &mut Tall
         return Ok(());
     }
     *if confirm_model(trial, None)? { &mut tally.models } else { &mut tally.unbuilt } += 1;
-    let answers = engine.answer(kb, query, budget)?;
+    let answers = engine.answer(kb, query, budget)?.to_vecs();
     let names = kb.names.of_kind(Kind::Individual).chain(kb.names.of_kind(Kind::Value)).collect_vec();
     let tuples = query.answer.iter().map(|_| names.iter().copied()).multi_cartesian_product().collect_vec();
     for tuple in &tuples {

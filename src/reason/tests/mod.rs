@@ -78,7 +78,7 @@ fn on_cases_of(
 fn outcome(Trial { kb, query, budget, .. }: &Trial, settings: &Settings) -> Result<Option<Answers>, Stop> {
     let mut engine = Engine::new(kb, settings, budget)?;
     let is_consistent = engine.is_consistent(kb, budget)?;
-    is_consistent.then(|| Ok(engine.answer(kb, query, budget)?.into_iter().collect())).transpose()
+    is_consistent.then(|| Ok(engine.answer(kb, query, budget)?.to_vecs().into_iter().collect())).transpose()
 }
 
 /// The yes-or-no query whether `tuple` is an answer.
@@ -112,7 +112,7 @@ fn every_verdict_is_confirmed_by_the_semantics() {
         }
         assert_eq!(regular::check(kb, &engine.unravel(), unique_names), Ok(()));
 
-        let answers = engine.answer(kb, query, budget)?;
+        let answers = engine.answer(kb, query, budget)?.to_vecs();
         let names = kb.names.of_kind(Kind::Individual).chain(kb.names.of_kind(Kind::Value)).collect_vec();
         for tuple in query.answer.iter().map(|_| names.iter().copied()).multi_cartesian_product() {
             let instance = instance(query, &tuple);
