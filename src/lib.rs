@@ -46,7 +46,7 @@ mod write;
 
 pub use api::{
     Answer, Citation, ConcreteDomain, Conflict, Constraint, Entailment, Error, Group, Input, Limits, Loader, Problem,
-    Reason, Reasoner, Solution, Summand, Taxonomy, Value, Verdict,
+    Reason, Reasoner, Solution, StageStats, Stats, Summand, Taxonomy, Value, Verdict,
 };
 pub use diagnostic::Diagnostic;
 pub use logic::Comparator;

@@ -54,7 +54,6 @@ impl Shortcuts {
         self.left_out & 1 << shortcut as u32 == 0
     }
 
-    #[cfg_attr(not(test), expect(dead_code))]
     pub fn without(self, shortcut: Shortcut) -> Self {
         Self { left_out: self.left_out | 1 << shortcut as u32 }
     }

@@ -138,3 +138,20 @@ fn a_query_name_with_no_room_under_unique_names_is_refused() {
         );
     }
 }
+
+#[test]
+fn stats_add_up_over_calls_and_reach_the_watcher() {
+    let (sender, seen) = std::sync::mpsc::channel();
+    let loader = Loader::new().input(Input::text("test.kb", "A SubClassOf r some B\nA(a), A(b)"));
+    let mut reasoner = loader.watch(move |stats| sender.send(stats.clone()).unwrap()).load().unwrap();
+    let loaded = reasoner.stats();
+    assert_eq!((loaded.size("axioms"), loaded.size("facts"), loaded.size("rows")), (Some(1), Some(2), None));
+    assert!(loaded.stage("reading").is_some() && loaded.stage("game").is_none());
+
+    for rows in [2, 4] {
+        select(&mut reasoner, "q(?x) :- r(?x, ?y), B(?y)");
+        for stats in [reasoner.stats(), seen.try_iter().last().unwrap()] {
+            assert_eq!((stats.running, stats.size("rows"), stats.size("nodes")), (None, Some(rows), Some(2)));
+        }
+    }
+}

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::time::Duration;
 
-use arbory::{Answer, Error, Input, Limits, Loader, Verdict};
+use arbory::{Answer, Error, Input, Limits, Loader, Shortcut, Verdict};
 use serde::Deserialize;
 
 /// Far more than any case needs. It turns a search that never ends into a failure with a name.
@@ -33,9 +33,10 @@ enum Outcome {
     Rows(Vec<Vec<String>>),
 }
 
-fn run(case: &Case) -> Result<Outcome, Error> {
+fn run(case: &Case, left_out: &[Shortcut]) -> Result<Outcome, Error> {
     let word = |word: &str| Outcome::Word(word.to_owned());
-    let mut reasoner = Loader::new().input(Input::text("kb", &case.kb)).limits(Limits::new().time(PATIENCE)).load()?;
+    let loader = left_out.iter().copied().fold(Loader::new(), Loader::without);
+    let mut reasoner = loader.input(Input::text("kb", &case.kb)).limits(Limits::new().time(PATIENCE)).load()?;
     let Some(query) = &case.query else {
         return Ok(match reasoner.check()? {
             Verdict::Yes => word("consistent"),
@@ -53,11 +54,11 @@ fn run(case: &Case) -> Result<Outcome, Error> {
     })
 }
 
-fn miss(mut case: Case) -> Option<String> {
+fn miss(mut case: Case, left_out: &[Shortcut]) -> Option<String> {
     if let Outcome::Rows(rows) = &mut case.expected {
         rows.sort();
     }
-    let found = match run(&case) {
+    let found = match run(&case, left_out) {
         Ok(outcome) if outcome == case.expected => return None,
         Ok(outcome) => format!("{outcome:?}"),
         Err(error) => error.to_string(),
@@ -65,12 +66,21 @@ fn miss(mut case: Case) -> Option<String> {
     Some(format!("{}: expected {:?}, found {found}", case.name, case.expected))
 }
 
-#[test]
-fn every_case_gets_its_known_answer() {
+fn run_all(left_out: &[Shortcut]) {
     let files = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases")).unwrap();
     let texts = files.map(|file| fs::read_to_string(file.unwrap().path()).unwrap());
     let cases: Vec<_> = texts.flat_map(|text| toml::from_str::<File>(&text).unwrap().case).collect();
     assert!(!cases.is_empty());
-    let misses: Vec<_> = cases.into_iter().filter_map(miss).collect();
+    let misses: Vec<_> = cases.into_iter().filter_map(|case| miss(case, left_out)).collect();
     assert!(misses.is_empty(), "{} cases missed:\n{}", misses.len(), misses.join("\n"));
+}
+
+#[test]
+fn every_case_gets_its_known_answer() {
+    run_all(&[]);
+}
+
+#[test]
+fn every_case_gets_its_known_answer_with_no_shortcut() {
+    run_all(Shortcut::ALL);
 }

@@ -53,6 +53,8 @@ stages! {
     Sat = "sat" { Rounds = "rounds" }
     Query = "query" { Variables = "variables", Places = "places" }
     Classifying = "classifying" { Classes = "classes", Searches = "searches" }
+    Entailing = "entailing" {}
+    Blaming = "blaming" {}
     Results = "results" { Rows = "rows" }
 }
 

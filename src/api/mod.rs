@@ -4,10 +4,12 @@ mod domain;
 mod limits;
 mod outcome;
 mod session;
+mod stats;
 mod taxonomy;
 mod worker;
 
 use std::fmt;
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -15,6 +17,8 @@ pub use domain::{ConcreteDomain, Constraint, Problem, Solution, Summand, Value};
 pub use limits::Limits;
 pub use outcome::{Answer, Citation, Conflict, Entailment, Error, Reason, Verdict};
 use session::Session;
+use stats::Monitor;
+pub use stats::{StageStats, Stats};
 pub use taxonomy::{Group, Taxonomy};
 use worker::Worker;
 
@@ -22,6 +26,7 @@ use crate::data::Domain;
 use crate::diagnostic::Diagnostic;
 use crate::read::{self, LoadOptions};
 use crate::reason::{Settings, Stop};
+use crate::shortcut::{Shortcut, Shortcuts};
 
 /// The search for a minimal conflict may take this long, or [`BLAME_FACTOR`] times as long as the check that failed.
 const BLAME_TIME: Duration = Duration::from_secs(5);
@@ -63,6 +68,9 @@ pub struct Loader {
     unique_names: bool,
     domain: Domain,
     limits: Limits,
+    threads: Option<NonZeroUsize>,
+    shortcuts: Shortcuts,
+    monitor: Monitor,
 }
 
 impl Loader {
@@ -107,18 +115,39 @@ impl Loader {
         self
     }
 
+    /// How many threads may work at once: by default, one for each available core. No result depends on it.
+    pub fn threads(mut self, threads: NonZeroUsize) -> Self {
+        self.threads = Some(threads);
+        self
+    }
+
+    /// Switches a shortcut off. The answers stay the same, but may take far longer.
+    pub fn without(mut self, shortcut: Shortcut) -> Self {
+        self.shortcuts = self.shortcuts.without(shortcut);
+        self
+    }
+
+    /// Shows `watcher` the progress of loading, and of each call of the reasoner.
+    ///
+    /// It runs on the calling thread, every few milliseconds, so it should be brief. Its last run before a call returns
+    /// has no stage [running](Stats::running). A call of several steps has such a run after each.
+    pub fn watch(mut self, watcher: impl FnMut(&Stats) + Send + 'static) -> Self {
+        self.monitor = Monitor::new(watcher);
+        self
+    }
+
     /// Reads the inputs. Reasoning waits for the first check or query.
     ///
     /// # Errors
     ///
     /// [`Error::Input`] for the first fault in the inputs, and [`Error::Unfinished`] if a limit is reached.
     pub fn load(self) -> Result<Reasoner, Error> {
-        let Self { inputs, strict, ignore_imports, unique_names, domain, limits } = self;
+        let Self { inputs, strict, ignore_imports, unique_names, domain, limits, threads, shortcuts, monitor } = self;
+        let threads = threads.or_else(|| std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN);
         let inputs: Vec<_> = inputs.into_iter().map(|input| input.0).collect();
-        let options = LoadOptions { strict, ignore_imports, ..LoadOptions::default() };
-        let worker =
-            Worker::spawn(move || Session::new(options, Settings { unique_names, domain, ..Settings::default() }))
-                .map_err(Error::Unfinished)?;
+        let options = LoadOptions { strict, ignore_imports, threads };
+        let settings = Settings { unique_names, domain, threads, shortcuts, ..Settings::default() };
+        let worker = Worker::spawn(move || Session::new(options, settings), monitor).map_err(Error::Unfinished)?;
         let loading = worker.start(move |session, budget| session.load(&inputs, budget));
         let warnings = loading.wait(&limits).map_err(Error::Unfinished)??;
         Ok(Reasoner { worker, limits, warnings })
@@ -207,13 +236,19 @@ impl Reasoner {
         std::mem::take(&mut self.warnings)
     }
 
+    /// The size and time of each stage, over loading and all calls so far.
+    pub fn stats(&self) -> Stats {
+        self.worker.monitor.stats()
+    }
+
     /// Replaces the limits, for all later calls.
     pub fn set_limits(&mut self, limits: Limits) {
         self.limits = limits;
     }
 
     fn answer(&mut self, query: Input, limits: &Limits) -> Result<Answer, Error> {
-        let (question, warnings) = self.run(limits, move |session, _| session.read(&query.0).map_err(Stop::Refused))?;
+        let (question, warnings) =
+            self.run(limits, move |session, budget| session.read(&query.0, budget).map_err(Stop::Refused))?;
         self.warnings.extend(warnings);
         self.expect_model(limits)?;
         self.run(limits, move |session, budget| session.answer(question, budget))

@@ -1,6 +1,6 @@
 //! What a reasoner holds on its thread, and the jobs that run there.
 
-use arbory_automata::Budget;
+use arbory_automata::{Budget, Counter, Stage};
 
 use super::{Answer, Citation, Conflict, Entailment, Taxonomy};
 use crate::diagnostic::Diagnostic;
@@ -36,12 +36,17 @@ impl Session {
 
     /// Gives the warnings.
     pub fn load(&mut self, inputs: &[Input], budget: &Budget) -> Result<Vec<Diagnostic>, Diagnostic> {
+        let _timing = budget.enter(Stage::Reading);
         let (kb, warnings) = read::load(inputs, &self.options, budget)?;
+        budget.record(Counter::Names, kb.names.len());
+        budget.record(Counter::Axioms, kb.statements.len());
+        budget.record(Counter::Facts, kb.memberships.len() + kb.links.len() + kb.values.len());
         self.kb = kb;
         Ok(warnings)
     }
 
-    pub fn read(&mut self, query: &Input) -> Result<(Question, Vec<Diagnostic>), Diagnostic> {
+    pub fn read(&mut self, query: &Input, budget: &Budget) -> Result<(Question, Vec<Diagnostic>), Diagnostic> {
+        let _timing = budget.enter(Stage::Reading);
         let text = read::Text::open(query)?;
         let name = text.name().to_owned();
         let source = Source { text: text.into_string()?, file: self.kb.add_file(&name), name };
@@ -50,6 +55,7 @@ impl Session {
 
     /// A goal has a knowledge base of its own, so that its names and declarations leave no trace in this one.
     pub fn read_goal(&self, goal: Input, budget: &Budget) -> Result<(KnowledgeBase, Vec<Diagnostic>), Diagnostic> {
+        let _timing = budget.enter(Stage::Reading);
         read::load_into(self.kb.vocabulary(), &[goal], &self.options, budget)
     }
 
@@ -73,7 +79,10 @@ impl Session {
                 for part in &parts {
                     answers.push((part.columns(), engine.answer(&self.kb, part, budget)?));
                 }
-                Answer::Table(write::table(&self.kb, columns, answers))
+                let _timing = budget.enter(Stage::Results);
+                let table = write::table(&self.kb, columns, answers);
+                budget.count(Counter::Rows, table.rows().len());
+                Answer::Table(table)
             }
         };
         self.engine = Some(engine);
@@ -85,18 +94,21 @@ impl Session {
         if !self.is_consistent(budget)? {
             return Ok(Entailment::Yes);
         }
+        let _timing = budget.enter(Stage::Entailing);
         let failure = first_unentailed(&self.kb, &mut goal, &mut self.engine, &self.settings, budget)?;
         Ok(failure.map_or(Entailment::Yes, |statement| Entailment::No(cite(&goal, &statement))))
     }
 
     /// To be called after [`Self::is_consistent`] has said yes.
     pub fn classify(&self, with_individuals: bool, budget: &Budget) -> Result<Taxonomy, Stop> {
+        let _timing = budget.enter(Stage::Classifying);
         Ok(Taxonomy::new(&self.kb, classify(&self.kb, &self.settings, with_individuals, budget)?))
     }
 
     /// To be called after [`Self::is_consistent`] has said no.
     pub fn conflict(&mut self, budget: &Budget) -> Conflict {
         if !self.conflict.is_minimal {
+            let _timing = budget.enter(Stage::Blaming);
             let mut kb = self.kb.clone();
             let found = blame(&mut kb, &self.settings, budget);
             let citations = found.statements.iter().map(|statement| cite(&kb, statement)).collect();

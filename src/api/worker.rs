@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use arbory_automata::{Budget, Exhausted};
 
-use super::{Limits, Reason};
+use super::{Limits, Monitor, Reason};
 
 /// Every stage recurses over expressions, up to `read::MAX_NESTING` deep. Only the pages in use take memory.
 const STACK_BYTES: usize = 256 << 20;
@@ -19,40 +19,47 @@ type Job<S> = Box<dyn FnOnce(&mut S) + Send>;
 
 pub struct Worker<S> {
     jobs: Sender<Job<S>>,
+    pub monitor: Monitor,
 }
 
 /// A job that has been handed to a worker.
-pub struct Task<T> {
+pub struct Task<'a, T> {
     result: Receiver<T>,
     budget: Budget,
+    monitor: &'a Monitor,
 }
 
 impl<S: 'static> Worker<S> {
     /// The state is made on the new thread and never leaves it, so it need not be `Send`.
-    pub fn spawn(make_state: impl FnOnce() -> S + Send + 'static) -> Result<Self, Reason> {
+    pub fn spawn(make_state: impl FnOnce() -> S + Send + 'static, monitor: Monitor) -> Result<Self, Reason> {
         let (jobs, queue) = mpsc::channel::<Job<S>>();
         let work = move || {
             let mut state = make_state();
             queue.into_iter().for_each(|job| job(&mut state));
         };
         let thread = thread::Builder::new().name("arbory".into()).stack_size(STACK_BYTES).spawn(work);
-        thread.map(|_| Self { jobs }).map_err(|_| Reason::Memory)
+        thread.map(|_| Self { jobs, monitor }).map_err(|_| Reason::Memory)
     }
 
-    pub fn start<T: Send + 'static>(&self, job: impl FnOnce(&mut S, &Budget) -> T + Send + 'static) -> Task<T> {
+    pub fn start<T: Send + 'static>(&self, job: impl FnOnce(&mut S, &Budget) -> T + Send + 'static) -> Task<'_, T> {
         let (reply, result) = mpsc::channel();
-        let budget = Budget::default();
-        let task = Task { result, budget: budget.clone() };
+        let budget = Budget::metered(self.monitor.meter.clone());
+        let task = Task { result, budget: budget.clone(), monitor: &self.monitor };
         // A send fails if the caller has given up, or if the thread has panicked, which `wait` reports.
         let _ = self.jobs.send(Box::new(move |state| drop(reply.send(job(state, &budget)))));
         task
     }
 }
 
-impl<T> Task<T> {
+impl<T> Task<'_, T> {
     /// The job's result, or the limit that came first. The job's budget is then exhausted.
     pub fn wait(&self, limits: &Limits) -> Result<T, Reason> {
-        let limits = limits.starting_now();
+        let result = self.watch(&limits.starting_now());
+        self.monitor.report_end();
+        result
+    }
+
+    fn watch(&self, limits: &Limits) -> Result<T, Reason> {
         loop {
             if let Err(exhausted) = limits.check() {
                 self.budget.exhaust(exhausted);
@@ -60,7 +67,7 @@ impl<T> Task<T> {
             }
             match self.result.recv_timeout(WATCH_INTERVAL) {
                 Ok(result) => return Ok(result),
-                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Timeout) => self.monitor.report_progress(),
                 Err(RecvTimeoutError::Disconnected) => panic!("the reasoner's thread has panicked"),
             }
         }
@@ -73,7 +80,7 @@ mod tests {
 
     #[test]
     fn a_limit_stops_one_job_and_spares_the_next() {
-        let worker = Worker::spawn(Vec::new).unwrap();
+        let worker = Worker::spawn(Vec::new, Monitor::default()).unwrap();
         let until_stopped = |log: &mut Vec<_>, budget: &Budget| {
             while budget.check().is_ok() {
                 thread::yield_now();
@@ -89,7 +96,7 @@ mod tests {
 
     #[test]
     fn a_limit_holds_for_a_job_that_ignores_its_budget() {
-        let worker = Worker::spawn(|| ()).unwrap();
+        let worker = Worker::spawn(|| (), Monitor::default()).unwrap();
         let (release, gate) = mpsc::channel();
         let task = worker.start(move |(), _| gate.recv());
         assert_eq!(task.wait(&Limits::new().time(Duration::from_millis(1))), Err(Reason::Time));

@@ -1,8 +1,11 @@
 //! The grammar of the command line.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use arbory::Shortcut;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 const EXIT_STATUSES: &str = "\
@@ -57,6 +60,15 @@ pub struct Common {
     /// Answer `unknown` once the process holds this much memory, such as 500M or 2G
     #[arg(long, value_name = "SIZE", value_parser = bytes, allow_negative_numbers = true)]
     pub memory: Option<u64>,
+    /// Let this many threads work at once; the output is the same for any number [default: the available cores]
+    #[arg(long, value_name = "N", value_parser = threads, allow_negative_numbers = true)]
+    pub threads: Option<NonZeroUsize>,
+    /// Switch these shortcuts off, which changes the time and never an answer
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', value_parser = shortcuts())]
+    pub without: Vec<&'static [Shortcut]>,
+    /// Print the size and time of each stage on standard error
+    #[arg(long)]
+    pub stats: bool,
 }
 
 #[derive(Args)]
@@ -113,6 +125,17 @@ pub enum Style {
     Csv,
     Json,
     Xml,
+}
+
+/// The shortcut of a name, or all of them.
+fn shortcuts() -> impl TypedValueParser<Value = &'static [Shortcut]> {
+    let names = Shortcut::ALL.iter().map(|shortcut| shortcut.name()).chain(["all"]);
+    let named = |name: String| Shortcut::ALL.iter().find(|shortcut| shortcut.name() == name);
+    PossibleValuesParser::new(names).map(move |name| named(name).map_or(Shortcut::ALL, std::slice::from_ref))
+}
+
+fn threads(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.trim().parse().map_err(|_| "expected a whole number above 0")
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -4,8 +4,10 @@ mod aligned;
 mod arguments;
 mod classify;
 mod output;
+mod progress;
 mod query;
 mod report;
+mod stats;
 
 use std::fs;
 use std::path::Path;
@@ -15,6 +17,7 @@ use std::time::Instant;
 use arbory::{Entailment, Error, Input, Limits, Loader, Reasoner, Verdict};
 use arguments::{Arguments, Command, Common, Entails};
 use clap::{CommandFactory, FromArgMatches};
+use progress::Progress;
 
 /// How a command ends. Of several, the last in this order stands.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,6 +45,7 @@ impl From<Status> for ExitCode {
 type Outcome<T> = Result<T, Status>;
 
 pub fn run() -> ExitCode {
+    let start = Instant::now();
     let matches = Arguments::command().get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let outcome = match arguments.command {
@@ -50,6 +54,7 @@ pub fn run() -> ExitCode {
         Command::Entails(arguments) => entails(&arguments),
         Command::Classify(arguments) => classify::run(&arguments),
     };
+    stats::print(start.elapsed());
     outcome.unwrap_or_else(|status| status).into()
 }
 
@@ -100,9 +105,25 @@ fn load(common: &Common) -> Outcome<Reasoner> {
     }
     let loader = common.files.iter().map(Input::file).fold(Loader::new(), Loader::input).limits(limits);
     let loader = loader.strict(common.strict).ignore_imports(common.ignore_imports).unique_names(common.unique_names);
-    let mut reasoner = loader.load().map_err(fail)?;
+    let mut loader = common.without.iter().copied().flatten().copied().fold(loader, Loader::without);
+    if let Some(threads) = common.threads {
+        loader = loader.threads(threads);
+    }
+    let mut reasoner = watched(loader, common.stats).load().map_err(fail)?;
     report::warnings(&reasoner.take_warnings());
     Ok(reasoner)
+}
+
+fn watched(loader: Loader, keeps_stats: bool) -> Loader {
+    let mut progress = Progress::new();
+    loader.watch(move |stats| {
+        if let Some(progress) = &mut progress {
+            progress.update(stats);
+        }
+        if keeps_stats {
+            stats::keep(stats);
+        }
+    })
 }
 
 fn fail(error: Error) -> Status {

@@ -100,7 +100,7 @@ fn emit(group: Group<'_>) {
 }
 
 /// Colours are kept only where the terminal wants them. If standard error fails, there is nowhere left to say so.
-fn say(text: &str) {
+pub fn say(text: &str) {
     let _ = writeln!(AutoStream::auto(io::stderr().lock()), "{text}");
 }
 

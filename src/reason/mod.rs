@@ -22,6 +22,7 @@ mod walking;
 mod world;
 
 use std::mem::take;
+use std::num::NonZeroUsize;
 
 use arbory_automata::matching::Matcher;
 use arbory_automata::{Budget, Counter, Exhausted, Explorer, Game, Product, Stage, TwoWay};
@@ -47,6 +48,9 @@ pub struct Settings {
     pub unique_names: bool,
     pub explorer: Explorer,
     pub shortcuts: Shortcuts,
+    /// How many threads may work at once. No result depends on it.
+    #[allow(dead_code)]
+    pub threads: NonZeroUsize,
     /// What `holds` means.
     pub domain: Domain,
 }
@@ -57,6 +61,7 @@ impl Default for Settings {
             unique_names: false,
             explorer: Explorer::Learning,
             shortcuts: Shortcuts::default(),
+            threads: NonZeroUsize::MIN,
             domain: Domain::default(),
         }
     }

@@ -5,3 +5,6 @@ mod entails;
 mod folder;
 mod refusals;
 mod results;
+mod running;
+#[cfg(unix)]
+mod terminal;
