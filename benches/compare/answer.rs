@@ -39,6 +39,15 @@ impl Answer {
         Ok(Self::hierarchy(pairs))
     }
 
+    /// Reads `consistent` or `inconsistent`.
+    pub fn of_verdict(text: &str) -> Result<Self> {
+        match text.trim() {
+            "consistent" => Ok(Self::Truth(true)),
+            "inconsistent" => Ok(Self::Truth(false)),
+            other => Err(format!("expected `consistent` or `inconsistent`, found `{other}`").into()),
+        }
+    }
+
     /// The transitive closure of the subsumptions, less those that follow from a class being empty or universal.
     pub fn hierarchy<'a>(pairs: impl IntoIterator<Item = (&'a str, &'a str)>) -> Self {
         let mut graph: DiGraphMap<&str, ()> = pairs.into_iter().collect();

@@ -2,9 +2,11 @@
 
 mod answer;
 mod convert;
+mod corpus;
 #[allow(dead_code, reason = "the tests use more of it")]
 #[path = "../families.rs"]
 mod families;
+mod headlines;
 mod measure;
 mod plot;
 mod process;
@@ -30,7 +32,7 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 struct Options {
     /// Run only the work whose name contains one of these, such as `lubm` or `classify/galen`
     filter: Vec<String>,
-    /// The folder that holds lubm/, uobm/ and ontologies/
+    /// The folder that holds lubm/, uobm/, ontologies/ and modal/
     #[arg(long, value_name = "DIR")]
     corpus: Option<PathBuf>,
     /// The binary to measure

@@ -14,6 +14,7 @@ use crate::{Options, Result};
 
 pub struct Row {
     pub name: String,
+    pub triples: Option<usize>,
     /// One for each system. The first is arbory's.
     pub outcomes: Vec<Outcome>,
 }
@@ -33,6 +34,11 @@ pub enum Outcome {
 impl Row {
     pub fn group(&self) -> &str {
         self.name.split_once('/').map_or(&self.name, |(group, _)| group)
+    }
+
+    /// The cost of arbory, if it is right.
+    pub fn cost(&self) -> Option<Cost> {
+        if let Outcome::Right(cost) = self.outcomes[0] { Some(cost) } else { None }
     }
 
     /// The cost of a peer divided by that of arbory, if both are right.
@@ -81,7 +87,9 @@ pub fn row(work: &Work, systems: &[Named], options: &Options) -> Result<Row> {
         Ok(None) => Trial::Ended(Outcome::NotRun),
         Err(error) => Trial::Ended(Outcome::Failed(format!("its input could not be prepared: {error}"))),
     };
-    let mut trials = systems.iter().map(start).collect_vec();
+    let entrants = if work.has_peers { systems } else { &systems[..1] };
+    let trials = entrants.iter().map(start).pad_using(systems.len(), |_| Trial::Ended(Outcome::NotRun));
+    let mut trials = trials.collect_vec();
     // Taking turns spreads any change in the machine's load over all systems.
     for _ in 0..options.runs.get() {
         for trial in &mut trials {
@@ -97,7 +105,7 @@ pub fn row(work: &Work, systems: &[Named], options: &Options) -> Result<Row> {
     let outcomes = trials.into_iter().zip(confirmed).map(|(trial, confirmed)| trial.outcome(confirmed)).collect_vec();
     let ran = systems.iter().zip(&outcomes).filter(|(_, outcome)| !matches!(outcome, Outcome::NotRun));
     eprintln!(" {}", ran.map(|((name, _), outcome)| format!("{name} {outcome}")).join("; "));
-    Ok(Row { name: work.name.clone(), outcomes })
+    Ok(Row { name: work.name.clone(), triples: work.triples, outcomes })
 }
 
 impl Trial {

@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use crate::Options;
 use crate::measure::{Outcome, Row, rounded};
+use crate::{Options, headlines};
 
 pub fn markdown(systems: &[&str], rows: &[Row], notes: &[String], options: &Options) -> String {
     let mut lines = vec![
@@ -22,6 +22,7 @@ pub fn markdown(systems: &[&str], rows: &[Row], notes: &[String], options: &Opti
         }
         lines.extend(faults(systems, group));
     }
+    lines.extend(headlines::table(systems, rows));
     lines.join("\n")
 }
 
@@ -62,7 +63,7 @@ fn summary(systems: &[&str], peers: &[usize], rows: &[Row]) -> Vec<String> {
     lines
 }
 
-fn geometric_mean(ratios: &[f64]) -> Option<f64> {
+pub fn geometric_mean(ratios: &[f64]) -> Option<f64> {
     (!ratios.is_empty()).then(|| (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp())
 }
 

@@ -1,20 +1,29 @@
 //! The work to be measured, with its expected answers.
 
-use std::collections::HashMap;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 
-use crate::Result;
-use crate::answer::{Answer, Table, table_of_tsv};
+use crate::answer::{Answer, Table};
 use crate::families::{Case, FAMILIES, Known};
-use crate::process::{read, write};
+use crate::process::write;
+use crate::{Result, corpus};
 
 pub struct Work {
     /// `group/case`.
     pub name: String,
     pub make: Make,
+    /// If not, arbory runs alone.
+    pub has_peers: bool,
+    /// The size of the data, where the memory for each triple is of interest.
+    pub triples: Option<usize>,
+}
+
+impl Work {
+    pub fn new(name: String, make: impl Fn(&Path) -> Result<(Task, Option<Answer>)> + 'static) -> Self {
+        Self { name, make: Box::new(make), has_peers: true, triples: None }
+    }
 }
 
 /// Makes the task, with any generated files in the given folder, and gives the expected answer if one is known.
@@ -36,96 +45,34 @@ pub enum Task {
         data: PathBuf,
         query: PathBuf,
     },
+    /// Tell whether an ontology has a model. It is in functional syntax if peers are to read it.
+    Check(PathBuf),
     Family(Case),
 }
 
-const FAMILY_SIZES: [(&str, [usize; 2]); 7] = [
-    ("counter", [3, 8]),
-    ("tiling", [1, 2]),
-    ("ring", [3, 5]),
-    ("colouring", [12, 200]),
-    ("ladder", [10, 200]),
-    ("counting", [2, 20]),
-    ("eventualities", [2, 5]),
+/// The sizes for all systems, and a large one for arbory alone.
+const FAMILY_SIZES: [(&str, [usize; 2], usize); 7] = [
+    ("counter", [3, 8], 16),
+    ("tiling", [1, 2], 3),
+    ("ring", [3, 5], 8),
+    ("colouring", [12, 200], 10_000),
+    ("ladder", [10, 200], 10_000),
+    ("counting", [2, 20], 1_000_000_000),
+    ("eventualities", [2, 5], 12),
 ];
 
 pub fn list(corpus: Option<&Path>, edges: usize, notes: &mut Vec<String>) -> Result<Vec<Work>> {
-    let mut works = Vec::new();
-    match corpus {
-        None => notes.push("LUBM, UOBM and classification are skipped: there is no `--corpus`.".into()),
-        Some(corpus) => {
-            let (present, absent): (Vec<_>, Vec<_>) =
-                ["lubm", "uobm", "ontologies"].into_iter().partition(|part| corpus.join(part).is_dir());
-            if present.is_empty() {
-                return Err(format!("{}: expected a folder with lubm/, uobm/ or ontologies/", corpus.display()).into());
-            }
-            notes.extend(absent.iter().map(|part| format!("{part}/ is skipped: the corpus has no such folder.")));
-            for part in present {
-                match part {
-                    "lubm" => works.push(university(corpus, part, "univ-bench.owl")),
-                    "uobm" => works.push(university(corpus, part, "univ-bench-dl.owl")),
-                    _ => works.extend(classifications(&corpus.join(part))?),
-                }
-            }
+    let mut works = match corpus {
+        Some(corpus) => corpus::list(corpus, notes)?,
+        None => {
+            notes.push("LUBM, UOBM, classification and the modal suite are skipped: there is no `--corpus`.".into());
+            Vec::new()
         }
-    }
+    };
     works.extend(paths(edges));
     works.extend(families());
+    works.push(textbook());
     Ok(works)
-}
-
-fn university(corpus: &Path, name: &'static str, ontology: &'static str) -> Work {
-    let folder = corpus.join(name);
-    let make = move |_: &Path| {
-        let (mut queries, mut tables) = (Vec::new(), Vec::new());
-        for [id, query, answers] in columns(&folder.join("manifest.tsv"), ["id", "query", "answers"])? {
-            // The benchmark's own queries are q01, q02 and so on.
-            if id.starts_with('q') {
-                queries.push(folder.join(query));
-                tables.push(table_of_tsv(&read(&folder.join(answers))?));
-            }
-        }
-        let (ontology, data) = (folder.join(ontology), folder.join(format!("{name}1.nt.gz")));
-        Ok((Task::Query { ontology, data, queries }, Some(Answer::Tables(tables))))
-    };
-    Work { name: format!("{name}/1"), make: Box::new(make) }
-}
-
-fn classifications(folder: &Path) -> Result<Vec<Work>> {
-    let imports = folder.join("imports.tsv");
-    let imports = if imports.exists() { read(&imports)? } else { String::new() };
-    let imports = imports.lines().filter_map(|line| line.split_once('\t'));
-    let imports = imports.map(|(iri, file)| (iri.to_owned(), folder.join(file))).collect_vec();
-
-    let work = |[file, consistent, expected]: [String; 3]| {
-        let name = format!("classify/{}", file.rsplit_once('.').map_or(&*file, |(stem, _)| stem));
-        let (folder, imports) = (folder.to_owned(), imports.clone());
-        let make = move |_: &Path| {
-            let answer = match (&*consistent, &*expected) {
-                ("no", _) => Some(Answer::Inconsistent),
-                (_, "-") => None,
-                _ => Some(Answer::hierarchy_of_tsv(&read(&folder.join(&expected))?)?),
-            };
-            Ok((Task::Classify { ontology: folder.join(&file), imports: imports.clone() }, answer))
-        };
-        Work { name, make: Box::new(make) }
-    };
-    Ok(columns(&folder.join("index.tsv"), ["file", "consistent", "expected"])?.into_iter().map(work).collect())
-}
-
-/// The named columns of a TSV file with a header.
-fn columns<const N: usize>(path: &Path, names: [&str; N]) -> Result<Vec<[String; N]>> {
-    let text = read(path)?;
-    let mut lines = text.lines().zip(1..);
-    let header = lines.next().map_or("", |(line, _)| line);
-    let row = |(line, number): (&str, usize)| {
-        let cells: HashMap<_, _> = header.split('\t').zip(line.split('\t')).collect();
-        match names.iter().find(|name| !cells.contains_key(*name)) {
-            Some(name) => Err(format!("{}:{number}: expected a column `{name}`", path.display()).into()),
-            None => Ok(names.map(|name| cells[name].to_owned())),
-        }
-    };
-    lines.filter(|(line, _)| !line.is_empty()).map(row).collect()
 }
 
 /// A path that repeats a word of edge labels.
@@ -143,9 +90,9 @@ const REPETITIONS: [Repetition; 2] = [
 ];
 
 fn paths(edges: usize) -> impl Iterator<Item = Work> {
-    REPETITIONS.into_iter().cartesian_product([true, false]).map(move |(path, bound)| Work {
-        name: format!("paths/{}-{}", path.name, if bound { "bound" } else { "free" }),
-        make: Box::new(move |folder| path_task(path, bound, edges, folder)),
+    REPETITIONS.into_iter().cartesian_product([true, false]).map(move |(path, bound)| {
+        let name = format!("paths/{}-{}", path.name, if bound { "bound" } else { "free" });
+        Work::new(name, move |folder| path_task(path, bound, edges, folder))
     })
 }
 
@@ -176,21 +123,36 @@ fn path_task(path: Repetition, bound: bool, edges: usize, folder: &Path) -> Resu
 }
 
 fn families() -> Vec<Work> {
-    let mut works = Vec::new();
+    let (mut works, mut large_works) = (Vec::new(), Vec::new());
     for family in &FAMILIES {
-        let sizes = FAMILY_SIZES.iter().find(|(name, _)| *name == family.name).expect("each family has sizes").1;
-        for (size, yes) in sizes.into_iter().cartesian_product([true, false]) {
-            let make = move |_: &Path| {
-                let case = (family.case)(size, yes);
-                let answer = match &case.answer {
-                    Known::Truth(truth) => Answer::Truth(*truth),
-                    Known::Names(names) => Answer::Tables(vec![names.iter().map(|name| format!("<{name}>")).collect()]),
-                };
-                Ok((Task::Family(case), Some(answer)))
-            };
-            let name = format!("families/{}-{size}-{}", family.name, if yes { "yes" } else { "no" });
-            works.push(Work { name, make: Box::new(make) });
-        }
+        let &(_, sizes, large) =
+            FAMILY_SIZES.iter().find(|sizes| sizes.0 == family.name).expect("each family has sizes");
+        let work = |group, size, yes| {
+            let name = format!("{group}/{}-{size}-{}", family.name, if yes { "yes" } else { "no" });
+            Work::new(name, move |_| Ok(case_task((family.case)(size, yes))))
+        };
+        works.extend(sizes.into_iter().cartesian_product([true, false]).map(|(size, yes)| work("families", size, yes)));
+        large_works.extend([true, false].map(|yes| Work { has_peers: false, ..work("large", large, yes) }));
     }
+    works.extend(large_works);
     works
+}
+
+fn textbook() -> Work {
+    Work::new("textbook/genealogy".into(), |_| {
+        let descendants = ["achilles", "aegeus", "alcaeus", "neoptolemus", "perseus", "theseus"];
+        Ok(case_task(Case {
+            kb: include_str!("../../examples/genealogy.kb").into(),
+            query: "q(?x) :- parent+(?x, ?y), Deity(?y)".into(),
+            answer: Known::Names(descendants.map(String::from).into()),
+        }))
+    })
+}
+
+fn case_task(case: Case) -> (Task, Option<Answer>) {
+    let answer = match &case.answer {
+        Known::Truth(truth) => Answer::Truth(*truth),
+        Known::Names(names) => Answer::Tables(vec![names.iter().map(|name| format!("<{name}>")).collect()]),
+    };
+    (Task::Family(case), Some(answer))
 }

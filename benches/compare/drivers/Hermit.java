@@ -5,7 +5,10 @@ import org.semanticweb.owlapi.apibinding.OWLManager;
 import org.semanticweb.owlapi.model.*;
 import org.semanticweb.owlapi.reasoner.*;
 
-/** `Hermit IN` prints `inconsistent`, or the subsumptions and equivalences of the classes. */
+/**
+ * `Hermit IN` prints `inconsistent`, or the subsumptions and equivalences of the classes. `Hermit IN check` prints
+ * `consistent` in place of those.
+ */
 public class Hermit {
     public static void main(String[] arguments) throws Exception {
         OWLOntology ontology =
@@ -15,6 +18,10 @@ public class Hermit {
         Reasoner reasoner = new Reasoner(configuration, ontology);
         if (!reasoner.isConsistent()) {
             System.out.println("inconsistent");
+            return;
+        }
+        if (arguments.length > 1) {
+            System.out.println("consistent");
             return;
         }
         reasoner.precomputeInferences(InferenceType.CLASS_HIERARCHY);

@@ -11,6 +11,9 @@ use crate::answer::{Answer, table_of_tsv};
 use crate::process::{Finished, output, read, write};
 use crate::work::Task;
 
+/// A hard case could fill the machine within the time limit.
+const MEMORY_LIMIT: [&str; 2] = ["--memory", "4G"];
+
 struct Arbory(PathBuf);
 
 pub fn find(binary: &Path) -> Result<Box<dyn System>> {
@@ -41,10 +44,13 @@ impl System for Arbory {
                 command.arg("query").arg(data).arg("-q").arg(query);
                 job(command, one_result)
             }
+            Task::Check(ontology) => {
+                command.arg("check").arg(ontology).args(MEMORY_LIMIT);
+                job(command, |run| Answer::of_verdict(if run.status == Some(1) { &run.stdout } else { run.success()? }))
+            }
             Task::Family(case) => {
                 command.arg("query").arg(write(folder, "family.kb", &case.kb)?).args(["-e", &case.query]);
-                // A hard case could fill the machine within the time limit.
-                command.args(["--memory", "4G"]);
+                command.args(MEMORY_LIMIT);
                 job(command, one_result)
             }
         }))

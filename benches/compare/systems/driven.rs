@@ -12,7 +12,7 @@ use crate::work::Task;
 
 pub fn hermit(tools: &Tools) -> Result<Box<dyn System>> {
     let owl_api = tools.owl_api.clone()?;
-    Ok(Box::new(Classifier { owl_api: owl_api.clone(), start: Box::new(move || owl_api.java("Hermit")) }))
+    Ok(Box::new(Hermit(Classifier { owl_api: owl_api.clone(), start: Box::new(move || owl_api.java("Hermit")) })))
 }
 
 pub fn rustdl(tools: &Tools) -> Result<Box<dyn System>> {
@@ -55,6 +55,18 @@ impl System for Classifier {
         let mut command = (self.start)();
         command.arg(self.owl_api.owl_xml(ontology, imports, folder)?);
         Ok(Some(Job::new(command, |run| Answer::hierarchy_of_tsv(run.success()?))))
+    }
+}
+
+/// A classifier that also checks consistency.
+struct Hermit(Classifier);
+
+impl System for Hermit {
+    fn job(&self, task: &Task, folder: &Path, out: &Path) -> Result<Option<Job>> {
+        let Task::Check(ontology) = task else { return self.0.job(task, folder, out) };
+        let mut command = (self.0.start)();
+        command.arg(ontology).arg("check");
+        Ok(Some(Job::new(command, |run| Answer::of_verdict(run.success()?))))
     }
 }
 

@@ -26,6 +26,8 @@ pub fn find(tools: &Tools) -> Result<Box<dyn System>> {
 
 impl System for Konclude {
     fn job(&self, task: &Task, folder: &Path, out: &Path) -> Result<Option<Job>> {
+        // With one worker it hangs.
+        let workers = std::thread::available_parallelism()?.get().max(2).to_string();
         let mut command = Command::new("Konclude");
         let parse: fn(&str) -> Result<Answer> = match task {
             Task::Classify { ontology, imports } => {
@@ -38,17 +40,24 @@ impl System for Konclude {
                 command.arg("-s").arg(write(folder, "queries.sparql", &queries.join("\n"))?);
                 tables
             }
+            Task::Check(ontology) => {
+                command.args(["consistency", "-w", &workers, "-i"]).arg(ontology);
+                return Ok(Some(Job::new(command, |run| verdict(run.success()?))));
+            }
             Task::Paths { .. } | Task::Family(_) => return Ok(None),
         };
-        // With one worker it hangs.
-        let workers = std::thread::available_parallelism()?.get().max(2);
         let result = out.join("result.xml");
-        command.args(["-w", &workers.to_string(), "-o"]).arg(&result);
+        command.args(["-w", &workers, "-o"]).arg(&result);
         Ok(Some(Job::new(command, move |run| match run.success()? {
             log if log.contains("' is inconsistent.") => Ok(Answer::Inconsistent),
             _ => parse(&read(&result)?),
         })))
     }
+}
+
+fn verdict(log: &str) -> Result<Answer> {
+    let word = log.lines().find_map(|line| line.rsplit_once("' is ")?.1.trim_end().strip_suffix('.'));
+    Answer::of_verdict(word.ok_or("its log has no verdict")?)
 }
 
 fn hierarchy(owl_xml: &str) -> Result<Answer> {
