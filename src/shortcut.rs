@@ -28,8 +28,18 @@ macro_rules! shortcuts {
 shortcuts! {
     /// A query is made smaller before it becomes an automaton.
     Shrinking = "shrinking",
+    /// A query that adds nothing to the automaton is answered on the knowledge base's own model.
+    InPlace = "in-place",
+    /// The search for a query or a hierarchy starts from all that the check for consistency has learned.
+    Inheritance = "inheritance",
+    /// Individuals with the same label and the same numbers of neighbours share one game.
+    SharedGames = "shared-games",
+    /// The edges of an individual are summed up once, and visited only if the sum shows a need.
+    Profiles = "profiles",
     /// A model that needs no guess answers a query by itself.
     LeastModel = "least-model",
+    /// The guesses of one model are kept for the next, unless they are in its way.
+    Repair = "repair",
     /// Assertions that cannot bear on subsumption are left out of a classification.
     Terminology = "terminology",
 }

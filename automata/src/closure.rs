@@ -2,9 +2,9 @@
 
 use std::marker::PhantomData;
 
-use itertools::{Either, Itertools};
+use itertools::Itertools;
 
-use crate::solver::{Literal, Solver};
+use crate::solver::{Literal, Solver, Span};
 use crate::{Budget, Clause, Exhausted, Set, State, Step};
 
 /// A [`State`] or a [`Step`].
@@ -35,7 +35,7 @@ impl Proposition for Step {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub enum Extent {
     /// Adds only what is forced.
     Forced,
@@ -46,11 +46,19 @@ pub enum Extent {
 /// The outcome of closing a set.
 #[derive(Debug)]
 pub enum Closed<T> {
-    /// The larger set, and each new member with a clause that has it as a head and whose body came before.
-    Extended { set: Set<T>, reasons: Vec<(T, Clause<T>)> },
+    Extended {
+        /// Each new member, with a clause that has it as a head and whose body came before.
+        added: Vec<(T, Motive)>,
+        /// Whether every clause holds now, so that no extent would add more.
+        is_complete: bool,
+    },
     /// These members cannot stand together.
     Clash(Vec<T>),
 }
+
+/// A clause of a [`Closure`], given or learned.
+#[derive(Clone, Copy, Debug)]
+pub struct Motive(Span);
 
 pub struct Closure<T> {
     solver: Solver,
@@ -86,13 +94,21 @@ impl<T: Proposition> Closure<T> {
         if let Err(core) = outcome {
             return Ok(Closed::Clash(core.iter().map(member).collect()));
         }
-        let set = self.solver.true_variables().map(T::numbered).collect();
-        let reason = |new: T| {
-            let side = |l: &Literal| if l.is_positive() { Either::Right(member(l)) } else { Either::Left(member(l)) };
-            let (body, heads) = self.solver.motive(new.number())?.iter().partition_map(side);
-            Some((new, Clause { body, heads }))
-        };
-        let new = self.solver.true_variables().map(T::numbered).filter(|&member| !given.has(member));
-        Ok(Closed::Extended { set, reasons: new.filter_map(reason).collect() })
+        let motivated = |variable| Some((T::numbered(variable), Motive(self.solver.motive(variable)?)));
+        let added = self.solver.true_variables().filter_map(motivated).filter(|&(member, _)| !given.has(member));
+        Ok(Closed::Extended { added: added.collect(), is_complete: !self.solver.has_open_disjunction() })
+    }
+
+    pub fn body(&self, motive: Motive) -> impl Iterator<Item = T> {
+        self.side(motive, false)
+    }
+
+    pub fn heads(&self, motive: Motive) -> impl Iterator<Item = T> {
+        self.side(motive, true)
+    }
+
+    fn side(&self, Motive(clause): Motive, is_positive: bool) -> impl Iterator<Item = T> {
+        let literals = self.solver.literals(clause).iter().filter(move |literal| literal.is_positive() == is_positive);
+        literals.map(|literal| T::numbered(literal.variable()))
     }
 }

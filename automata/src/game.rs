@@ -76,7 +76,7 @@ impl Game {
 
     /// The game of another product, starting from what was learned here.
     ///
-    /// Its two-way automaton must be a copy of this game's with more added, and this game must have no matcher.
+    /// Its two-way automaton must be a copy of this game's with more added, and this game must have no matcher but a silent one.
     pub fn refined(&self, product: Product) -> Self {
         let mut game = Self::of(product, self.explorer);
         self.lemmas().for_each(|lemma| game.learner.learn(lemma.clone()));
@@ -92,13 +92,18 @@ impl Game {
         outcome
     }
 
+    /// Replaces the matcher, and keeps all that was learned and won. No tree may hold any part of a match of either.
+    pub fn set_silent_matcher(&mut self, matcher: Matcher) {
+        self.product.set_silent_matcher(matcher);
+    }
+
     /// Changes which variables may stand below a root. What was learned stays, and what was won is forgotten.
     pub fn set_roaming(&mut self, roaming: Vec<Variable>) {
         self.product.set_roaming(roaming);
         self.amend(|_| ());
     }
 
-    fn of(product: Product, explorer: Explorer) -> Self {
+    pub fn of(product: Product, explorer: Explorer) -> Self {
         Self { learner: Learner::new(product.two_way()), product, explorer, strategy: Strategy::default() }
     }
 

@@ -70,6 +70,15 @@ impl Matcher {
         Condition::Atom(self.atoms.len() - 1)
     }
 
+    /// Whether no match has any part below the roots: no variable roams, and no walk is long enough to come back.
+    pub fn stays_on_roots(&self) -> bool {
+        let is_short = |atom: &Atom| match *atom {
+            Atom::State(..) => true,
+            Atom::Walk { start, end, .. } => self.walks.single_steps(start, end).is_some(),
+        };
+        self.roaming.is_empty() && self.atoms.iter().all(is_short)
+    }
+
     pub fn atoms(&self) -> &[Atom] {
         &self.atoms
     }

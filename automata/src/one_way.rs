@@ -24,7 +24,7 @@ pub struct Candidate {
 impl Candidate {
     /// Whether the moves of `parent` find all that they send.
     pub(crate) fn obeys(&self, parent: &Set<State>, two_way: &TwoWay) -> bool {
-        two_way.moves_across(parent, self.edge.members()).iter().all(|sent| match sent.effect {
+        two_way.moves_across(parent, self.edge.members()).all(|sent| match sent.effect {
             Effect::Send(state) => self.label.has(state),
             Effect::Mark(step) => self.edge.has(step),
         })
@@ -33,7 +33,7 @@ impl Candidate {
     /// The states that the node's own moves send to its parent.
     pub(crate) fn sent_up(&self, two_way: &TwoWay) -> impl Iterator<Item = State> {
         let moves = two_way.moves_across(&self.label, self.edge.members().map(Step::inverse));
-        moves.into_iter().filter_map(|sent| match sent.effect {
+        moves.filter_map(|sent| match sent.effect {
             Effect::Send(state) => Some(state),
             Effect::Mark(_) => None,
         })
@@ -41,7 +41,7 @@ impl Candidate {
 
     /// The parent, counted as a neighbour.
     pub(crate) fn tally(&self) -> Tally {
-        Tally { below_root: true, ..self.edge.members().map(Step::inverse).collect() }
+        Tally { below_root: true, ..self.edge.members().map(|step| (step.inverse(), 1)).collect() }
     }
 }
 
@@ -54,16 +54,32 @@ pub struct Tally {
 }
 
 impl Tally {
+    /// The least tally that a node with this label cannot tell from this one.
+    pub fn as_seen_by(mut self, label: &Set<State>, two_way: &TwoWay) -> Self {
+        let grades = label.members().flat_map(|state| two_way.grades(state)).collect_vec();
+        self.counts.retain_mut(|(step, count)| {
+            let telling = grades.iter().map(|&&grade| match grade {
+                Grade::AtLeast(least, along) if along == *step => least,
+                Grade::AtMost(most, along) if along == *step => most.saturating_add(1),
+                _ => 0,
+            });
+            let supply = if let Some(Scarcity::AtMost(most)) = two_way.anchors().scarcity(*step) { most } else { 0 };
+            *count = telling.fold(supply, u64::max).min(*count);
+            *count > 0
+        });
+        self
+    }
+
     pub fn along(&self, step: Step) -> u64 {
         self.counts.binary_search_by_key(&step, |&(step, _)| step).map_or(0, |index| self.counts[index].1)
     }
 }
 
-/// The tally of a root, which counts a neighbour each time that a step comes.
-impl FromIterator<Step> for Tally {
-    fn from_iter<I: IntoIterator<Item = Step>>(steps: I) -> Self {
-        let counts = steps.into_iter().sorted_unstable().dedup_with_count().map(|(count, step)| (step, count as u64));
-        Self { counts: counts.collect(), below_root: false }
+/// The tally of a root, which adds up the counts of each step.
+impl FromIterator<(Step, u64)> for Tally {
+    fn from_iter<I: IntoIterator<Item = (Step, u64)>>(counts: I) -> Self {
+        let add = |a: (Step, u64), b: (Step, u64)| if a.0 == b.0 { Ok((a.0, a.1 + b.1)) } else { Err((a, b)) };
+        Self { counts: counts.into_iter().sorted_unstable().coalesce(add).collect(), below_root: false }
     }
 }
 

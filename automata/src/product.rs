@@ -22,6 +22,8 @@ pub(crate) struct Rule {
 pub struct Product {
     two_way: TwoWay,
     complement: Complement,
+    /// Whether the complement adds no rule, as no tree can hold any part of a match.
+    is_silent: bool,
     /// What the rules can depend on, apart from the states that they make themselves.
     read: FxHashSet<Letter>,
     given_states: usize,
@@ -48,15 +50,20 @@ impl Product {
             Effect::Mark(_) => None,
         });
         let (sent, given_states) = (sent.collect(), given_states.unwrap_or(two_way.state_count()));
-        Self { two_way, complement, read, given_states, sent }
+        Self { two_way, complement, is_silent: false, read, given_states, sent }
     }
 
     /// Adds to the two-way automaton. The states that the rules have made keep their meaning.
     pub(crate) fn amend<T>(&mut self, change: impl FnOnce(&mut TwoWay) -> T) -> T {
         let mut two_way = std::mem::take(&mut self.two_way);
         let outcome = change(&mut two_way);
-        *self = Self::of(two_way, std::mem::take(&mut self.complement), Some(self.given_states));
+        let amended = Self::of(two_way, std::mem::take(&mut self.complement), Some(self.given_states));
+        *self = Self { is_silent: self.is_silent, ..amended };
         outcome
+    }
+
+    pub(crate) fn set_silent_matcher(&mut self, matcher: Matcher) {
+        (self.complement, self.is_silent) = (Complement::new(matcher), true);
     }
 
     pub(crate) fn set_roaming(&mut self, roaming: Vec<Variable>) {
@@ -87,7 +94,8 @@ impl Product {
         if let Some(states) = self.circling_thread(&child.label) {
             return Ok(vec![Rule { steps: Vec::new(), states, need: None }]);
         }
-        let mut rules = self.complement.rules(child, &mut self.two_way, budget)?;
+        let mut rules =
+            if self.is_silent { Vec::new() } else { self.complement.rules(child, &mut self.two_way, budget)? };
         rules.append(&mut self.two_way.detours(child));
         rules.append(&mut self.reports(child));
         Ok(rules)

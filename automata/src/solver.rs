@@ -6,6 +6,8 @@
 
 use std::ops::{Not, Range};
 
+use smallvec::SmallVec;
+
 use crate::{Budget, Exhausted};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -42,8 +44,8 @@ impl Not for Literal {
 pub(crate) type Core = Vec<Literal>;
 
 /// Where a clause lies in [`Solver::literals`].
-#[derive(Clone, Copy)]
-struct Span {
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Span {
     start: u32,
     end: u32,
 }
@@ -134,7 +136,7 @@ impl Solver {
         waivable: bool,
     ) {
         self.backtrack(0);
-        let mut clause = Vec::new();
+        let mut clause = SmallVec::<[Literal; 8]>::new();
         for literal in body.into_iter().map(|variable| !Literal::of(variable)).chain(heads.into_iter().map(Literal::of))
         {
             self.make_room(literal);
@@ -232,11 +234,21 @@ impl Solver {
     }
 
     /// The clause that has a true variable as a head and made it true, unless it was assumed.
-    pub fn motive(&self, variable: u32) -> Option<&[Literal]> {
+    pub fn motive(&self, variable: u32) -> Option<Span> {
         match self.slots[variable as usize].reason {
             Reason::Assumed => None,
-            Reason::Decided(clause) | Reason::Implied(clause) => Some(&self.literals[clause.range()]),
+            Reason::Decided(clause) | Reason::Implied(clause) => Some(clause),
         }
+    }
+
+    pub fn literals(&self, clause: Span) -> &[Literal] {
+        &self.literals[clause.range()]
+    }
+
+    /// Whether some disjunction has a true body and no true head.
+    pub fn has_open_disjunction(&self) -> bool {
+        let is_met = |open: &Trigger| self.literals(open.clause).iter().any(|&literal| self.is_true(literal));
+        !self.open[self.next_open..].iter().all(is_met)
     }
 
     /// The assumptions that force `literal`.

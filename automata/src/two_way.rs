@@ -76,13 +76,35 @@ pub enum Grade {
 struct Transitions {
     grades: SmallVec<[Grade; 1]>,
     has_moves: bool,
+    is_sent: bool,
+}
+
+/// The moves along one step.
+#[derive(Clone, Default)]
+struct Crossings {
+    effects: FxHashMap<State, SmallVec<[Effect; 2]>>,
+    senders: Sketch,
+}
+
+/// A Bloom filter of one probe, which spares most states the search of a table.
+#[derive(Clone, Default)]
+struct Sketch([u64; 8]);
+
+impl Sketch {
+    fn insert(&mut self, member: usize) {
+        self.0[member / 64 % 8] |= 1 << (member % 64);
+    }
+
+    fn may_have(&self, member: usize) -> bool {
+        self.0[member / 64 % 8] >> (member % 64) & 1 == 1
+    }
 }
 
 #[derive(Clone)]
 pub struct TwoWay {
     states: Vec<Transitions>,
-    moves_along: Vec<Vec<Move>>,
-    effects: FxHashMap<(State, Step), SmallVec<[Effect; 2]>>,
+    steps: Vec<Crossings>,
+    moves: Vec<Move>,
     node_clauses: Vec<Clause<State>>,
     edge_clauses: Vec<Clause<Step>>,
     threads: Walks,
@@ -93,8 +115,8 @@ impl Default for TwoWay {
     fn default() -> Self {
         Self {
             states: vec![Transitions::default()],
-            moves_along: Vec::new(),
-            effects: FxHashMap::default(),
+            steps: Vec::new(),
+            moves: Vec::new(),
             node_clauses: vec![Clause { body: Vec::new(), heads: vec![State::ALWAYS] }],
             edge_clauses: Vec::new(),
             threads: Walks::default(),
@@ -111,8 +133,8 @@ impl TwoWay {
 
     /// Adds a step and its inverse.
     pub fn add_step(&mut self) -> Step {
-        self.moves_along.extend([Vec::new(), Vec::new()]);
-        let step = Step(self.moves_along.len() as u32 - 2);
+        self.steps.extend([Crossings::default(), Crossings::default()]);
+        let step = Step(self.steps.len() as u32 - 2);
         self.keep_loops_symmetric(step);
         step
     }
@@ -130,11 +152,16 @@ impl TwoWay {
     }
 
     pub fn add_move(&mut self, by: State, along: Step, effect: Effect) {
-        let effects = self.effects.entry((by, along)).or_default();
+        let Crossings { effects, senders } = &mut self.steps[along.index()];
+        let effects = effects.entry(by).or_default();
         if !effects.contains(&effect) {
             effects.push(effect);
             self.states[by.index()].has_moves = true;
-            self.moves_along[along.index()].push(Move { by, along, effect });
+            if let Effect::Send(state) = effect {
+                self.states[state.index()].is_sent = true;
+            }
+            senders.insert(by.index());
+            self.moves.push(Move { by, along, effect });
         }
     }
 
@@ -153,6 +180,16 @@ impl TwoWay {
         self.states.len()
     }
 
+    /// A number that grows with every addition.
+    pub fn size(&self) -> usize {
+        self.states.len() + self.steps.len() + self.moves.len() + self.node_clauses.len() + self.edge_clauses.len()
+    }
+
+    /// Whether any state asks for a neighbour. If none does, no node needs a child.
+    pub fn asks_for_children(&self) -> bool {
+        self.states.iter().flat_map(|state| &state.grades).any(|grade| matches!(grade, Grade::AtLeast(..)))
+    }
+
     pub fn node_clauses(&self) -> &[Clause<State>] {
         &self.node_clauses
     }
@@ -161,12 +198,18 @@ impl TwoWay {
         &self.edge_clauses
     }
 
-    pub fn moves(&self) -> impl Iterator<Item = Move> {
-        self.moves_along.iter().flatten().copied()
+    /// In the order in which they were added.
+    pub fn moves(&self) -> impl ExactSizeIterator<Item = Move> {
+        self.moves.iter().copied()
     }
 
     pub fn has_moves(&self, state: State) -> bool {
         self.states[state.index()].has_moves
+    }
+
+    /// Whether some move sends this state.
+    pub fn is_sent(&self, state: State) -> bool {
+        self.states[state.index()].is_sent
     }
 
     pub fn grades(&self, state: State) -> &[Grade] {
@@ -183,20 +226,13 @@ impl TwoWay {
     }
 
     /// The moves that a node with this label makes along an edge with these steps.
-    pub fn moves_across(&self, label: &Set<State>, edge: impl IntoIterator<Item = Step>) -> Vec<Move> {
-        let mut moves = Vec::new();
-        for along in edge {
-            let all = &self.moves_along[along.index()];
-            if all.len() <= label.len() {
-                moves.extend(all.iter().filter(|candidate| label.has(candidate.by)));
-                continue;
-            }
-            for by in label.members().filter(|&by| self.has_moves(by)) {
-                let effects = self.effects.get(&(by, along)).into_iter().flatten();
-                moves.extend(effects.map(|&effect| Move { by, along, effect }));
-            }
-        }
-        moves
+    pub fn moves_across(&self, label: &Set<State>, edge: impl IntoIterator<Item = Step>) -> impl Iterator<Item = Move> {
+        edge.into_iter().flat_map(move |along| {
+            let (senders, effects) = (&self.steps[along.index()].senders, &self.steps[along.index()].effects);
+            let sent = move |by| effects.get(&by).into_iter().flatten().map(move |&effect| Move { by, along, effect });
+            let has_any = !effects.is_empty();
+            label.members().take_while(move |_| has_any).filter(|by| senders.may_have(by.index())).flat_map(sent)
+        })
     }
 
     /// The rules that tell a parent of the threads that leave it for this child and come back.

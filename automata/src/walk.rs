@@ -115,6 +115,19 @@ impl Walks {
         self.moves[parked].get(index).map_or(&[], |moves| &moves[direction as usize])
     }
 
+    /// The steps of an automaton that goes from `start` to `end` in one step along an edge, and no other way.
+    pub fn single_steps(&self, start: Place, end: Place) -> Option<Vec<Step>> {
+        let only_steps = |place, direction, far| {
+            let step = |&(letter, to): &(Letter, Place)| {
+                if let (Letter::Step(step), true) = (letter, to == far) { Some(step) } else { None }
+            };
+            self.moves(place, direction).iter().map(step).collect::<Option<Vec<_>>>()
+        };
+        let is_plain =
+            self.moves(end, Direction::Forward).is_empty() && only_steps(end, Direction::Backward, start).is_some();
+        only_steps(start, Direction::Forward, end).filter(|_| is_plain)
+    }
+
     pub fn has_parked_places(&self) -> bool {
         !self.parked.is_empty()
     }

@@ -33,8 +33,11 @@ pub fn certain_answers(
 ) -> Result<FxHashSet<Tuple>, Exhausted> {
     let revision = world.revision;
     let trusts_the_certain = shortcuts.has(Shortcut::LeastModel);
-    let mut answers =
-        if trusts_the_certain { Join::new(world, query, budget).answers()? } else { FxHashSet::default() };
+    let mut answers = if trusts_the_certain {
+        world.with_certain(|world| Join::new(world, query, budget).answers())?
+    } else {
+        FxHashSet::default()
+    };
     if query.answer.is_empty() && !answers.is_empty() {
         return Ok(answers);
     }
@@ -44,7 +47,6 @@ pub fn certain_answers(
     }
     if world.revision != revision {
         // More may be certain now.
-        world.retract();
         return certain_answers(world, grounding, query, shortcuts, budget);
     }
     if world.has_guesses() || !trusts_the_certain {

@@ -101,7 +101,9 @@ impl Forbidder {
             [End::Settled(holds), _] | [_, End::Settled(holds)] => return Ok(Truth::Known(holds)),
             _ => return Ok(Truth::Known(false)),
         };
-        if let Some(steps) = scene.walker.single_steps(start, end).filter(|_| (from.1, to.1) == (start, end)) {
+        if let Some(steps) =
+            complement.matcher().walks().single_steps(start, end).filter(|_| (from.1, to.1) == (start, end))
+        {
             let steps = steps.into_iter().map(|step| truth_of(Atom::step(from.0, step, to.0), scene.world)).collect();
             return Ok(combine(steps, false, scene));
         }

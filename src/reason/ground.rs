@@ -17,6 +17,13 @@ use super::world::{Finding, World};
 /// Assumed atoms that no model has all of.
 pub type Core = Vec<Atom>;
 
+/// What the solver tells the world.
+struct Choice {
+    given: Vec<Atom>,
+    /// The other atoms that some clause has in its body.
+    refused: Vec<Atom>,
+}
+
 struct Watchdog(Budget);
 
 impl cadical::Callbacks for Watchdog {
@@ -96,6 +103,23 @@ impl Grounding {
         }
     }
 
+    /// The clauses that speak of the roots alone, and so mean the same to another solver.
+    pub fn lessons(&self) -> Vec<Clause<Atom>> {
+        let atoms = |indices: &[usize]| -> Option<Vec<Atom>> {
+            indices.iter().map(|&index| Some(self.atoms[index]).filter(|it| !matches!(it, Atom::Defined(_)))).collect()
+        };
+        self.clauses
+            .iter()
+            .filter_map(|(body, heads)| Some(Clause { body: atoms(body)?, heads: atoms(heads)? }))
+            .collect()
+    }
+
+    /// Adds one of the [lessons](Self::lessons), which may be older than a merge.
+    pub fn recall(&mut self, world: &World, lesson: &Clause<Atom>) {
+        let current = |atoms: &[Atom]| atoms.iter().map(|&atom| world.identities.current(atom)).collect();
+        self.add(world, Clause { body: current(&lesson.body), heads: current(&lesson.heads) });
+    }
+
     /// Leaves the world a model in which the assumed atoms are true, if there is one.
     pub fn find_model(
         &mut self,
@@ -105,11 +129,11 @@ impl Grounding {
     ) -> Result<Result<(), Core>, Exhausted> {
         let _timing = budget.enter(Stage::Roots);
         loop {
-            let given = match self.choose(assumed, budget)? {
-                Ok(given) => given,
+            let Choice { given, refused } = match self.choose(assumed, budget)? {
+                Ok(choice) => choice,
                 Err(core) => return Ok(Err(core)),
             };
-            let mut conflicts = world.guess(&given, budget)?;
+            let mut conflicts = world.guess(&given, &refused, budget)?;
             self.explained.clear();
             if conflicts.is_empty() {
                 conflicts = circles(world);
@@ -157,7 +181,7 @@ impl Grounding {
         index
     }
 
-    fn choose(&mut self, assumed: &[Atom], budget: &Budget) -> Result<Result<Vec<Atom>, Core>, Exhausted> {
+    fn choose(&mut self, assumed: &[Atom], budget: &Budget) -> Result<Result<Choice, Core>, Exhausted> {
         let _timing = budget.enter(Stage::Sat);
         budget.count(Counter::Rounds, 1);
         let assumed = assumed.iter().map(|&atom| self.index(atom)).collect_vec();
@@ -173,7 +197,7 @@ impl Grounding {
     }
 
     /// The part of the solver's solution that the assumed atoms and the clauses call for. It too is a solution.
-    fn supported(&self, mut pending: Vec<usize>) -> Vec<Atom> {
+    fn supported(&self, mut pending: Vec<usize>) -> Choice {
         let mut missing = self.clauses.iter().map(|(body, _)| body.len()).collect_vec();
         let mut fired = missing.iter().positions(|&count| count == 0).collect_vec();
         let (mut taken, mut disjunctions) = (vec![false; self.atoms.len()], Vec::new());
@@ -195,7 +219,11 @@ impl Grounding {
                     pending.extend(heads.iter().find(|&&head| self.solver.value(literal(head)) != Some(false)));
                 }
             } else {
-                return taken.into_iter().positions(|taken| taken).map(|atom| self.atoms[atom]).collect();
+                let atoms = |keep: &dyn Fn(usize) -> bool| {
+                    (0..taken.len()).filter(|&it| keep(it)).map(|it| self.atoms[it]).collect()
+                };
+                let refused = atoms(&|atom| !taken[atom] && !self.uses[atom].is_empty());
+                return Choice { given: atoms(&|atom| taken[atom]), refused };
             }
         }
     }

@@ -112,7 +112,7 @@ impl<'a> Join<'a> {
                 world.identities.find(Individual::Named(name)).map(|node| Seat { node, item: None });
         }
         let steps_of = |&atom| match atom {
-            Atom::Walk { start, end, .. } => walker.single_steps(start, end).map(Rc::from),
+            Atom::Walk { start, end, .. } => matcher.walks().single_steps(start, end).map(Rc::from),
             Atom::State(..) => None,
         };
         let items_in = |label: &arbory_automata::Set<State>| {

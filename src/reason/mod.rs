@@ -25,11 +25,12 @@ use std::mem::take;
 use std::num::NonZeroUsize;
 
 use arbory_automata::matching::Matcher;
-use arbory_automata::{Budget, Counter, Exhausted, Explorer, Game, Product, Stage, TwoWay};
+use arbory_automata::{Budget, Clause, Counter, Exhausted, Explorer, Game, Product, Stage, TwoWay};
 pub use blame::blame;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+use self::atom::Atom;
 use self::facts::Roots;
 use self::ground::Grounding;
 use self::join::Tuple;
@@ -98,6 +99,8 @@ pub struct Engine {
     world: World,
     /// The assertions that leave a choice.
     disjunctions: Vec<Assertion>,
+    /// The ground clauses that the search for a first model came upon.
+    lessons: Vec<Clause<Atom>>,
     /// The values that were given roots because their cell ran short.
     singles: Vec<Value>,
 }
@@ -122,14 +125,52 @@ impl Engine {
             *self = Self::with_singles(kb, &self.settings, take(&mut self.singles), budget)?;
         }
         self.beyond_doubt(kb, budget, |engine| {
-            let (mut product, query) = engine.product_with(kb, query)?;
-            budget.record(Counter::Variables, query.variables);
-            product.measure_automata(budget);
-            engine.admit_names(&product, kb, budget)?;
-            let answers = product.certain_answers(&query, budget)?;
+            let (answers, doubt) = engine.answer_in_doubt(kb, query, budget)?;
             let is_proved = query.answer.is_empty() && !answers.is_empty();
-            Ok((answers, product.world.doubt.filter(|_| !is_proved)))
+            Ok((answers, doubt.filter(|_| !is_proved)))
         })
+    }
+
+    fn answer_in_doubt(
+        &mut self,
+        kb: &KnowledgeBase,
+        query: &Query,
+        budget: &Budget,
+    ) -> Result<(Rows, Option<Doubt>), Stop> {
+        let (compiler, matcher, query) = self.compile(kb, query)?;
+        budget.record(Counter::Variables, query.variables);
+        budget.record(Counter::Places, matcher.walks().place_count());
+        if self.is_own_product(&compiler, &matcher, &query) {
+            let comparing = self.world.comparing;
+            self.world.comparing = comparing.max(query.comparing);
+            self.world.game.set_silent_matcher(matcher);
+            let answers = self.certain_answers(&query, budget)?;
+            self.world.comparing = comparing;
+            return Ok((answers, self.world.doubt.take()));
+        }
+        let mut product = self.product_with(compiler, matcher, &query);
+        product.measure_automata(budget);
+        self.admit_names(&product, kb, budget)?;
+        Ok((product.certain_answers(&query, budget)?, product.world.doubt))
+    }
+
+    fn compile<'a>(
+        &self,
+        kb: &'a KnowledgeBase,
+        query: &Query,
+    ) -> Result<(Compiler<'a>, Matcher, CompiledQuery), Stop> {
+        let mut compiler = self.resume(kb);
+        let (matcher, query) = compiler.query(query, self.settings.shortcuts.has(Shortcut::Shrinking))?;
+        Ok((compiler, matcher, query))
+    }
+
+    /// Whether the product with a query is this very automaton: the query adds no state or root, and has no summary.
+    fn is_own_product(&self, compiler: &Compiler<'_>, matcher: &Matcher, query: &CompiledQuery) -> bool {
+        self.settings.shortcuts.has(Shortcut::InPlace)
+            && compiler.automaton.size() == self.world.game.product().two_way().size()
+            && compiler.assertions.is_empty()
+            && query.constants.iter().all(|&(_, name)| self.world.identities.find(Individual::Named(name)).is_some())
+            && (matcher.stays_on_roots() || !compiler.automaton.asks_for_children())
     }
 
     fn with_singles(
@@ -151,12 +192,10 @@ impl Engine {
     }
 
     fn measure_automata(&self, budget: &Budget) {
-        let product = self.world.game.product();
-        let two_way = product.two_way();
+        let two_way = self.world.game.product().two_way();
         budget.record(Counter::States, two_way.state_count());
         budget.record(Counter::Clauses, two_way.node_clauses().len() + two_way.edge_clauses().len());
-        budget.record(Counter::Moves, two_way.moves().count());
-        budget.record(Counter::Places, product.complement().matcher().walks().place_count());
+        budget.record(Counter::Moves, two_way.moves().len());
     }
 
     fn measure_roots(&self, budget: &Budget) {
@@ -167,13 +206,11 @@ impl Engine {
     }
 
     /// An engine for the product of the knowledge base with the complement of a query.
-    fn product_with(&mut self, kb: &KnowledgeBase, query: &Query) -> Result<(Self, CompiledQuery), Stop> {
-        let mut compiler = self.resume(kb);
-        let (matcher, query) = compiler.query(query, self.settings.shortcuts.has(Shortcut::Shrinking))?;
+    fn product_with(&mut self, compiler: Compiler<'_>, matcher: Matcher, query: &CompiledQuery) -> Self {
         let mut product =
             self.extended(compiler, query.constants.iter().map(|&(_, name)| Individual::Named(name)), matcher);
         product.world.comparing = product.world.comparing.max(query.comparing);
-        Ok((product, query))
+        product
     }
 
     /// Under unique names, a domain that is bounded may have no room for the names that only a query has.
@@ -204,12 +241,19 @@ impl Engine {
         matcher: Matcher,
     ) -> Self {
         compiler.assertions.extend(self.disjunctions.iter().cloned());
-        let mut roots = self.world.roots();
+        let mut roots = self.world.with_certain(World::roots);
         more.into_iter().for_each(|individual| roots.add(individual, &compiler, &self.settings));
-        let game = |automaton| self.world.game.refined(Product::new(automaton, matcher));
+        let inherits = self.settings.shortcuts.has(Shortcut::Inheritance);
+        let game = |automaton| {
+            let product = Product::new(automaton, matcher);
+            if inherits { self.world.game.refined(product) } else { Game::of(product, self.settings.explorer) }
+        };
         let mut extended = Self::assemble(compiler, &self.settings, roots, game);
         extended.world.comparing = self.world.comparing;
-        extended.world.inherit(&self.world);
+        if inherits {
+            extended.lessons.clone_from(&self.lessons);
+            self.world.with_certain(|base| extended.world.inherit(base));
+        }
         extended
     }
 
@@ -230,11 +274,12 @@ impl Engine {
             }
         }
         let Compiler { automaton, symbols, assertions, .. } = compiler;
-        let (mut world, mut disjunctions) = (World::new(roots, game(automaton), symbols.thing), Vec::new());
-        (world.comparing, world.opaque) = (comparing, symbols.opaque_states().collect());
+        let (mut world, mut disjunctions) =
+            (World::new(roots, game(automaton), symbols.thing, settings.shortcuts), Vec::new());
+        world.comparing = comparing;
         assertions.into_iter().for_each(|assertion| assertion.assert(&mut world, &mut disjunctions));
         world.ties.concrete.interpret(&symbols, &settings.domain);
-        Self { settings: settings.clone(), symbols, world, disjunctions, singles: Vec::new() }
+        Self { settings: settings.clone(), symbols, world, disjunctions, lessons: Vec::new(), singles: Vec::new() }
     }
 
     /// Runs `job` until its result rests on no doubtful model. A cell that runs short is split into its values.
@@ -273,19 +318,23 @@ impl Engine {
     /// Derives what is certain, and gives the choices that remain unless that is a contradiction.
     fn saturate(&mut self, budget: &Budget) -> Result<Option<Grounding>, Exhausted> {
         let _timing = budget.enter(Stage::Roots);
-        self.world.retract();
-        if !self.world.saturate(budget)? {
+        if !self.world.is_guessing() && !self.world.saturate(budget)? {
             return Ok(None);
         }
         let mut grounding = Grounding::default();
         self.disjunctions.iter().for_each(|assertion| assertion.ground(&[], &self.world, &mut grounding));
+        self.lessons.iter().for_each(|lesson| grounding.recall(&self.world, lesson));
         Ok(Some(grounding))
     }
 
     /// Leaves the world a model if there is one. It may be one that is in doubt.
     fn has_model(&mut self, budget: &Budget) -> Result<bool, Exhausted> {
         let Some(mut grounding) = self.saturate(budget)? else { return Ok(false) };
-        Ok(grounding.find_model(&mut self.world, &[], budget)?.is_ok())
+        let has_model = grounding.find_model(&mut self.world, &[], budget)?.is_ok();
+        if self.settings.shortcuts.has(Shortcut::Inheritance) {
+            self.lessons = grounding.lessons();
+        }
+        Ok(has_model)
     }
 
     /// Like [`Self::saturate`], but first plays with no variable below the roots if there are eventualities. The loops

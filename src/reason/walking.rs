@@ -1,7 +1,7 @@
 //! Word automata on the graph of the roots.
 
 use arbory_automata::walk::{Direction, Letter, Place, Walks};
-use arbory_automata::{Budget, Exhausted, Step};
+use arbory_automata::{Budget, Exhausted};
 use indexmap::IndexSet;
 use itertools::Either;
 use petgraph::algo::kosaraju_scc;
@@ -114,18 +114,5 @@ impl<'a> Walker<'a> {
                 .extend(component.into_iter().filter(|spot| spot.index() < starts).map(|spot| spots[spot.index()].0));
         }
         Ok(returning)
-    }
-
-    /// The steps of an automaton that goes from `start` to `end` in one step along an edge, and no other way.
-    pub fn single_steps(&self, start: Place, end: Place) -> Option<Vec<Step>> {
-        let only_steps = |place, direction, far| {
-            let step = |&(letter, to): &(Letter, Place)| {
-                if let (Letter::Step(step), true) = (letter, to == far) { Some(step) } else { None }
-            };
-            self.walks.moves(place, direction).iter().map(step).collect::<Option<Vec<_>>>()
-        };
-        let is_plain = self.walks.moves(end, Direction::Forward).is_empty()
-            && only_steps(end, Direction::Backward, start).is_some();
-        only_steps(start, Direction::Forward, end).filter(|_| is_plain)
     }
 }

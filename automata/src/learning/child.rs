@@ -152,13 +152,13 @@ impl Play<'_> {
         let with: Set<Step> = with.collect();
         if !self.learner.implied_steps.contains_key(&with) {
             let implied = match self.learner.edges.close(&with, &[], Extent::Forced, self.budget)? {
-                Closed::Extended { set, .. } => set,
+                Closed::Extended { added, .. } => with.with(added.into_iter().map(|(step, _)| step)),
                 Closed::Clash(_) => with.clone(),
             };
             self.learner.implied_steps.insert(with.clone(), implied);
         }
         let moves = self.product.two_way().moves_across(&parent.label, self.learner.implied_steps[&with].members());
-        Ok(Demand(kind.clone(), moves.into_iter().map(|sent| sent.effect).collect()))
+        Ok(Demand(kind.clone(), moves.map(|sent| sent.effect).collect()))
     }
 
     fn known_child(&mut self, parent: &Parent, demand: &Demand) -> Option<NodeId> {

@@ -220,7 +220,10 @@ fn add_implied_edges(model: &mut Interpretation, kb: &KnowledgeBase, axiom: &Axi
 fn confirm_model(Trial { kb, settings, budget, .. }: &Trial, query: Option<&Query>) -> Result<bool, Stop> {
     let mut found = Engine::new(kb, settings, budget)?.beyond_doubt(kb, budget, |engine| {
         let (mut product, compiled) = match query {
-            Some(query) => engine.product_with(kb, query).map(|(product, compiled)| (product, Some(compiled)))?,
+            Some(query) => {
+                let (compiler, matcher, compiled) = engine.compile(kb, query)?;
+                (engine.product_with(compiler, matcher, &compiled), Some(compiled))
+            }
             None => (engine.extended(engine.resume(kb), [], Default::default()), None),
         };
         product.world.comparing = Comparing::AllValues;

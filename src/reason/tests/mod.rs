@@ -123,7 +123,8 @@ fn every_verdict_is_confirmed_by_the_semantics() {
                 assert!(SIZES.into_iter().all(has_none), "{tuple:?} has a countermodel");
                 entailed += 1;
             } else {
-                let (mut product, compiled) = engine.product_with(kb, &instance)?;
+                let (compiler, matcher, compiled) = engine.compile(kb, &instance)?;
+                let mut product = engine.product_with(compiler, matcher, &compiled);
                 assert!(product.certain_answers(&compiled, budget)?.is_empty());
                 let model = product.unravel();
                 assert_eq!(regular::check(kb, &model, unique_names), Ok(()), "{tuple:?}");

@@ -28,8 +28,8 @@ impl World {
         let Some(guesses) = &mut self.guesses else { return self.merge(first, second) };
         for (node, partner) in [(first, second), (second, first)] {
             guesses.partners.entry(node).or_default().push(partner);
-            self.changed_nodes.push(node);
-            self.unplayed.extend(self.graph.row(node).iter().map(|&(neighbour, _)| neighbour));
+            self.agenda.changed_nodes.push(node);
+            self.agenda.unplayed.extend(self.graph.row(node).iter().map(|&(neighbour, _)| neighbour));
         }
     }
 
@@ -37,7 +37,7 @@ impl World {
         let size = |node| self.graph.row(node).len() + self.identities.weight(node);
         let (gone, kept) = if size(first) < size(second) { (first, second) } else { (second, first) };
         self.identities.merge(gone, kept);
-        self.changed_nodes.push(kept);
+        self.agenda.changed_nodes.push(kept);
         for state in self.graph.label(gone).clone().members() {
             self.assert(Atom::State(kept, state));
         }
@@ -46,7 +46,7 @@ impl World {
             for step in self.graph.edges[edge].clone().members() {
                 self.assert(Atom::step(kept, step, neighbour));
             }
-            self.unplayed.push(neighbour);
+            self.agenda.unplayed.push(neighbour);
         }
     }
 

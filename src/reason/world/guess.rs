@@ -1,33 +1,53 @@
 //! Completing a world by guesses, and taking them back.
 
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
-use arbory_automata::closure::Extent;
-use arbory_automata::{Budget, Clause, Exhausted, Grade, State, Step, Verdict};
+use arbory_automata::closure::{Extent, Motive};
+use arbory_automata::{Budget, Clause, Exhausted, Grade, State, Verdict};
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::World;
 use super::closing::Closing;
+use super::repair::Dependents;
 use crate::reason::atom::Atom;
 use crate::reason::graph::{Node, SetId};
+use crate::shortcut::Shortcut;
 
 /// The clause that gave an atom: its body held, and the atom is one of its heads.
 pub(super) enum Reason {
     Given,
     Both([Atom; 2]),
-    Node(Rc<Clause<State>>),
-    Edge(Node, Rc<Clause<Step>>, Node),
+    Node(Motive),
+    Edge(Node, Motive, Node),
     Ground(Box<Clause<Atom>>),
 }
 
 #[derive(Default)]
 pub(super) struct Guesses {
     pub reasons: FxHashMap<Atom, Reason>,
+    pub dependents: Dependents,
     pub partners: FxHashMap<Node, Vec<Node>>,
+    pub given: Vec<Atom>,
+    /// The bodies of the last round's conflicts.
+    pub disputed: Vec<Atom>,
     /// Nodes in a conflict. Work goes on elsewhere, so that one round finds many conflicts.
-    spoiled: FxHashSet<Node>,
-    old_labels: Vec<(Node, SetId)>,
-    old_edges: Vec<(Node, Node, SetId)>,
+    pub spoiled: FxHashSet<Node>,
+    /// What the certain world has, wherever a guess has changed that.
+    certain_labels: FxHashMap<Node, SetId>,
+    certain_edges: FxHashMap<(Node, Node), SetId>,
+}
+
+impl Guesses {
+    /// The first reason for an atom stands.
+    pub fn record(&mut self, atom: Atom, reason: impl FnOnce() -> Reason) {
+        if let Entry::Vacant(entry) = self.reasons.entry(atom) {
+            entry.insert(reason());
+            self.dependents.unlisted.push(atom);
+        }
+    }
 }
 
 /// The nodes and edges at which the certain world leaves a disjunction open.
@@ -35,31 +55,77 @@ pub(super) struct Guesses {
 pub(super) struct Open {
     nodes: Vec<Node>,
     edges: Vec<(Node, Node)>,
+    undecided: Vec<Node>,
 }
 
 impl World {
     /// Adds the `given` atoms to the certain world, and guesses the rest. Gives the conflicts that this runs into.
-    pub fn guess(&mut self, given: &[Atom], budget: &Budget) -> Result<Vec<Clause<Atom>>, Exhausted> {
-        self.retract();
-        let open = self.open(budget)?;
-        self.guesses = Some(Guesses::default());
-        given.iter().for_each(|&atom| self.add(self.identities.current(atom), || Reason::Given));
-        self.changed_edges.extend(&open.edges);
-        self.incomplete.extend(open.nodes.iter().copied());
-        self.unplayed.extend(self.undecided.iter());
+    ///
+    /// Earlier guesses may stay, unless they rest on a `refused` atom or on one that is given no longer.
+    pub fn guess(&mut self, given: &[Atom], refused: &[Atom], budget: &Budget) -> Result<Vec<Clause<Atom>>, Exhausted> {
+        let given = given.iter().map(|&atom| self.identities.current(atom)).collect_vec();
+        if !self.shortcuts.has(Shortcut::Repair) || self.guesses.as_ref().is_some_and(Guesses::is_cluttered) {
+            self.retract();
+        }
+        let t0 = std::time::Instant::now();
+        let was = self.guesses.as_ref().map(|g| g.reasons.len());
+        let open = if self.guesses.is_some() { Rc::default() } else { self.open(budget)? };
+        self.repair(&given, refused);
+        let mid = self.guesses.as_ref().map(|g| g.reasons.len());
+        self.guesses.get_or_insert_default();
+        given.iter().for_each(|&atom| self.add(atom, || Reason::Given));
+        self.agenda.changed_edges.extend(&open.edges);
+        self.agenda.incomplete.extend(open.nodes.iter().copied());
+        self.agenda.unplayed.extend(open.undecided.iter().copied());
         self.propagate(budget)?;
-        Ok(std::mem::take(&mut self.conflicts))
+        let conflicts = std::mem::take(&mut self.conflicts);
+        let guesses = self.guesses.get_or_insert_default();
+        if std::env::var_os("DBG").is_some() {
+            eprintln!(
+                "guess given {} refused {} was {was:?} mid {mid:?} now {} partners {} conflicts {} {:?}",
+                given.len(),
+                refused.len(),
+                guesses.reasons.len(),
+                guesses.partners.len(),
+                conflicts.len(),
+                t0.elapsed()
+            );
+        }
+        guesses.given = given;
+        guesses.disputed = conflicts.iter().flat_map(|conflict| conflict.body.iter().copied()).collect();
+        Ok(conflicts)
     }
 
     /// Goes back to the certain world.
     pub fn retract(&mut self) {
-        let Some(guesses) = self.guesses.take() else { return };
-        self.broadcast.clear();
-        for (node, label) in guesses.old_labels.into_iter().rev() {
-            self.graph.set_label(node, label);
-            self.shown[node.index()] = label;
+        let Some(mut guesses) = self.guesses.take() else { return };
+        self.relays.broadcast.clear();
+        self.swap_with_certain(&mut guesses);
+    }
+
+    /// Lets `job` see the certain world, and then restores the guesses.
+    pub fn with_certain<T>(&mut self, job: impl FnOnce(&Self) -> T) -> T {
+        let Some(mut guesses) = self.guesses.take() else { return job(self) };
+        self.swap_with_certain(&mut guesses);
+        let outcome = job(self);
+        self.swap_with_certain(&mut guesses);
+        self.guesses = Some(guesses);
+        outcome
+    }
+
+    fn swap_with_certain(&mut self, guesses: &mut Guesses) {
+        for (&node, label) in &mut guesses.certain_labels {
+            self.post.shown[node.index()] = *label;
+            *label = self.graph.set_label(node, *label);
         }
-        guesses.old_edges.into_iter().rev().for_each(|(from, to, edge)| self.graph.set_edge(from, to, edge));
+        for (&(from, to), edge) in &mut guesses.certain_edges {
+            let present = self.graph.edge_id(from, to);
+            self.graph.set_edge(from, to, std::mem::replace(edge, present));
+        }
+    }
+
+    pub fn is_guessing(&self) -> bool {
+        self.guesses.is_some()
     }
 
     pub fn has_guesses(&self) -> bool {
@@ -72,16 +138,33 @@ impl World {
 
     /// The clause behind an atom that is neither certain nor given.
     pub fn reason(&self, atom: Atom) -> Option<Clause<Atom>> {
-        fn ground<T: Copy>(clause: &Clause<T>, atom: impl Fn(T) -> Atom) -> Clause<Atom> {
-            let atoms = |members: &[T]| members.iter().copied().map(&atom).collect();
-            Clause { body: atoms(&clause.body), heads: atoms(&clause.heads) }
-        }
-        match (self.guesses.as_ref()?.reasons.get(&atom)?, atom) {
-            (Reason::Both(body), _) => Some(Clause { body: body.to_vec(), heads: vec![atom] }),
-            (Reason::Node(clause), Atom::State(node, _)) => Some(ground(clause, |state| Atom::State(node, state))),
-            (&Reason::Edge(from, ref clause, to), _) => Some(ground(clause, |step| Atom::step(from, step, to))),
-            (Reason::Ground(clause), _) => Some(Clause::clone(clause)),
-            (Reason::Given | Reason::Node(_), _) => None,
+        let reason = self.guesses.as_ref()?.reasons.get(&atom)?;
+        let heads = match (reason, atom) {
+            (Reason::Both(_), _) => vec![atom],
+            (&Reason::Node(motive), Atom::State(node, _)) => {
+                self.node_closer.closure.heads(motive).map(|state| Atom::State(node, state)).collect()
+            }
+            (&Reason::Edge(from, motive, to), _) => {
+                self.edge_closer.closure.heads(motive).map(|step| Atom::step(from, step, to)).collect()
+            }
+            (Reason::Ground(clause), _) => clause.heads.clone(),
+            (Reason::Given | Reason::Node(_), _) => return None,
+        };
+        Some(Clause { body: self.premises(atom, reason).into_vec(), heads })
+    }
+
+    /// The body of the clause that gave `atom`.
+    pub(super) fn premises(&self, atom: Atom, reason: &Reason) -> SmallVec<[Atom; 4]> {
+        match (reason, atom) {
+            (Reason::Both(body), _) => body[..].into(),
+            (&Reason::Node(motive), Atom::State(node, _)) => {
+                self.node_closer.closure.body(motive).map(|state| Atom::State(node, state)).collect()
+            }
+            (&Reason::Edge(from, motive, to), _) => {
+                self.edge_closer.closure.body(motive).map(|step| Atom::step(from, step, to)).collect()
+            }
+            (Reason::Ground(clause), _) => clause.body[..].into(),
+            (Reason::Given | Reason::Node(_), _) => SmallVec::new(),
         }
     }
 
@@ -93,7 +176,7 @@ impl World {
             let closing =
                 self.node_closer.close_avoiding(label, Extent::Complete, avoided, &mut self.graph.labels, budget)?;
             let Some(Closing::Grown(picked, _)) = closing else { return Ok(best.or(closing)) };
-            let Verdict::Lost(lemmas) = self.verdict_on(node, picked, budget)? else { return Ok(closing) };
+            let Verdict::Lost(ref lemmas) = *self.verdict_on(node, picked, budget)? else { return Ok(closing) };
             if lemmas.iter().any(|lemma| lemma.crowded.is_empty()) {
                 continue;
             }
@@ -110,7 +193,7 @@ impl World {
         if let Some(open) = &self.open {
             return Ok(Rc::clone(open));
         }
-        let mut open = Open::default();
+        let mut open = Open { undecided: self.agenda.undecided.iter().collect(), ..Open::default() };
         for node in self.graph.nodes().filter(|&node| !self.identities.is_merged(node)) {
             let label = self.graph.label_id(node);
             if self.node_closer.close(label, Extent::Complete, &mut self.graph.labels, budget)?.is_some() {
@@ -131,14 +214,15 @@ impl World {
 
     pub(super) fn relabel(&mut self, node: Node, label: SetId) {
         if let Some(guesses) = &mut self.guesses {
-            guesses.old_labels.push((node, self.graph.label_id(node)));
+            guesses.certain_labels.entry(node).or_insert(self.graph.label_id(node));
         }
         self.graph.set_label(node, label);
     }
 
     pub(super) fn relink(&mut self, from: Node, to: Node, edge: SetId) {
         if let Some(guesses) = &mut self.guesses {
-            guesses.old_edges.push((from, to, self.graph.edge_id(from, to)));
+            let ends @ (low, high) = (from.min(to), from.max(to));
+            guesses.certain_edges.entry(ends).or_insert_with(|| self.graph.edge_id(low, high));
         }
         self.graph.set_edge(from, to, edge);
     }

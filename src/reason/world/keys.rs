@@ -30,7 +30,7 @@ impl World {
                 }
             }
         }
-        self.implied.extend(equalities);
+        self.agenda.implied.extend(equalities);
         Ok(())
     }
 

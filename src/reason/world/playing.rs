@@ -1,32 +1,55 @@
 //! The game below each root. Roots with the same label and the same tally of neighbours share one.
 
+use std::collections::hash_map::Entry;
+use std::rc::Rc;
+
 use arbory_automata::closure::Extent;
-use arbory_automata::{Budget, Clause, Exhausted, Grade, Lemma, Scarcity, Tally, Verdict, Win};
+use arbory_automata::{Budget, Clause, Exhausted, Game, Lemma, Scarcity, Tally, Verdict, Win};
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::World;
 use super::guess::Reason;
 use crate::reason::atom::Atom;
-use crate::reason::graph::{Node, SetId};
+use crate::reason::graph::{Graph, Node, SetId, profile};
+use crate::shortcut::Shortcut;
+
+#[derive(Default)]
+pub(super) struct Outcomes {
+    /// By label and profile.
+    by_profile: FxHashMap<(SetId, SetId), Rc<Verdict>>,
+    /// By label and tally, and by root too if games are not shared.
+    by_tally: FxHashMap<(SetId, Tally, Option<Node>), Rc<Verdict>>,
+    /// How many of the game's lemmas the node closer has been told.
+    lemmas_seen: usize,
+}
 
 impl World {
     /// The strategy below a root of a world that has no conflict.
     pub fn win(&mut self, node: Node, budget: &Budget) -> Result<Win, Exhausted> {
-        if let Verdict::Won(win) = self.verdict(node, budget)? { Ok(win) } else { Err(Exhausted::Unconfirmed) }
+        if let Verdict::Won(win) = *self.verdict(node, budget)? { Ok(win) } else { Err(Exhausted::Unconfirmed) }
     }
 
-    fn verdict(&mut self, node: Node, budget: &Budget) -> Result<Verdict, Exhausted> {
+    fn verdict(&mut self, node: Node, budget: &Budget) -> Result<Rc<Verdict>, Exhausted> {
         self.verdict_on(node, self.graph.label_id(node), budget)
     }
 
     /// The verdict if `node` had this label.
-    pub(super) fn verdict_on(&mut self, node: Node, label: SetId, budget: &Budget) -> Result<Verdict, Exhausted> {
-        let key = (label, self.tally(node, label));
-        if let Some(known) = self.verdicts.get(&key) {
-            return Ok(known.clone());
+    pub(super) fn verdict_on(&mut self, node: Node, label: SetId, budget: &Budget) -> Result<Rc<Verdict>, Exhausted> {
+        let (profile, owner) =
+            (self.profile_of_leaders(node), (!self.shortcuts.has(Shortcut::SharedGames)).then_some(node));
+        if let Some(known) = self.outcomes.by_profile.get(&(label, profile)).filter(|_| owner.is_none()) {
+            return Ok(Rc::clone(known));
         }
-        let verdict = self.game.play(&self.graph.labels[label], &key.1, budget)?;
-        self.verdicts.insert(key, verdict.clone());
+        let verdict = match self.outcomes.by_tally.entry((label, tally(&self.graph, label, profile, &self.game), owner))
+        {
+            Entry::Occupied(known) => Rc::clone(known.get()),
+            Entry::Vacant(entry) => {
+                let verdict = self.game.play(&self.graph.labels[label], &entry.key().1, budget)?;
+                Rc::clone(entry.insert(Rc::new(verdict)))
+            }
+        };
+        self.outcomes.by_profile.insert((label, profile), Rc::clone(&verdict));
         self.import_lemmas();
         Ok(verdict)
     }
@@ -38,16 +61,16 @@ impl World {
         // Lemmas may have come since the label was closed.
         let may_guess = self.guesses.is_some();
         if self.close_node(node, if may_guess { Extent::Complete } else { Extent::Forced }, budget)? {
-            self.changed_nodes.push(node);
+            self.agenda.changed_nodes.push(node);
             return Ok(());
         }
         if self.is_spoiled(node) {
             return Ok(());
         }
-        let Verdict::Lost(lemmas) = self.verdict(node, budget)? else { return Ok(()) };
+        let Verdict::Lost(ref lemmas) = *self.verdict(node, budget)? else { return Ok(()) };
         // The node closer has been told each lemma that counts no neighbour.
         if lemmas.iter().any(|lemma| lemma.crowded.is_empty() && (may_guess || lemma.heads.len() < 2)) {
-            self.changed_nodes.push(node);
+            self.agenda.changed_nodes.push(node);
             return Ok(());
         }
         let clause = self.instance(&lemmas[0], node);
@@ -58,9 +81,9 @@ impl World {
             }
             [head, ref others @ ..] if may_guess || others.is_empty() => {
                 self.add(head, || Reason::Ground(Box::new(clause)));
-                self.unplayed.push(node);
+                self.agenda.unplayed.push(node);
             }
-            _ => self.undecided.push(node),
+            _ => self.agenda.undecided.push(node),
         }
         Ok(())
     }
@@ -68,26 +91,23 @@ impl World {
     pub(super) fn import_lemmas(&mut self) {
         let lemmas = self.game.lemmas();
         let count = lemmas.len();
-        for lemma in lemmas.skip(self.lemmas_seen).filter(|lemma| lemma.crowded.is_empty()) {
+        for lemma in lemmas.skip(self.outcomes.lemmas_seen).filter(|lemma| lemma.crowded.is_empty()) {
             self.node_closer.add(&lemma.body, &lemma.heads);
         }
-        self.lemmas_seen = count;
+        self.outcomes.lemmas_seen = count;
     }
 
-    fn tally(&mut self, node: Node, label: SetId) -> Tally {
-        let graded = self.graded.entry(label).or_insert_with(|| {
-            let grades =
-                self.graph.labels[label].members().flat_map(|state| self.game.product().two_way().grades(state));
-            grades.map(|&(Grade::AtLeast(_, step) | Grade::AtMost(_, step))| step).collect()
-        });
-        if graded.is_empty() {
-            return Tally::default();
+    /// Partners are one neighbour.
+    fn profile_of_leaders(&mut self, node: Node) -> SetId {
+        let has_partners = self.guesses.as_ref().is_some_and(|guesses| !guesses.partners.is_empty());
+        let links = self.graph.row(node).iter();
+        if self.shortcuts.has(Shortcut::Profiles)
+            && !(has_partners && links.clone().any(|link| !self.is_leader(link.0)))
+        {
+            return self.graph.profile_id(node);
         }
-        let graded = graded.clone();
-        let links = self.graph.row(node).iter().filter(|&&(neighbour, _)| self.is_leader(neighbour));
-        let anchors = self.game.product().two_way().anchors();
-        let counts = |&step: &_| graded.has(step) || matches!(anchors.scarcity(step), Some(Scarcity::AtMost(_)));
-        links.flat_map(|&(_, edge)| self.graph.edges[edge].members()).filter(counts).collect()
+        let profile = profile(links.filter(|link| self.is_leader(link.0)).map(|&(_, edge)| edge));
+        self.graph.profiles.intern(profile)
     }
 
     /// What a lemma says of one root and the neighbours that crowd it.
@@ -121,4 +141,13 @@ impl World {
             .chain(merges);
         Clause { body, heads: heads.filter(|&head| !self.holds(head)).unique().collect() }
     }
+}
+
+fn tally(graph: &Graph, label: SetId, profile: SetId, game: &Game) -> Tally {
+    let (label, two_way) = (&graph.labels[label], game.product().two_way());
+    if label.members().all(|state| two_way.grades(state).is_empty()) {
+        return Tally::default();
+    }
+    let counts = |(edge, count): (SetId, u32)| graph.edges[edge].members().map(move |step| (step, u64::from(count)));
+    graph.profiles[profile].members().flat_map(counts).collect::<Tally>().as_seen_by(label, two_way)
 }

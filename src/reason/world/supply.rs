@@ -15,7 +15,7 @@ impl World {
     pub fn check_supply(&mut self, budget: &Budget) -> Result<(), Exhausted> {
         let anchors = self.game.product().two_way().anchors();
         let capacities: FxHashMap<State, u64> = anchors.scarce_states().collect();
-        if self.comparing == Comparing::Nothing && self.opaque.is_empty() || capacities.is_empty() {
+        if self.comparing == Comparing::Nothing && self.ties.concrete.opaque().is_empty() || capacities.is_empty() {
             return Ok(());
         }
         let census = Census::new(self, budget)?;
@@ -25,7 +25,7 @@ impl World {
             !matches!(self.game.product().two_way().anchors().proxy(&strategy[win].node), Some(Scarcity::Root(_)))
         };
         // An opaque datatype tells apart the values of one cell.
-        let is_opaque = |&(win, ..): &(Win, u64, bool)| strategy[win].node.label.has_any(&self.opaque);
+        let is_opaque = |&(win, ..): &(Win, u64, bool)| strategy[win].node.label.has_any(self.ties.concrete.opaque());
         let uneven: Set<State> = census.iter().filter(is_opaque).filter_map(|(win, ..)| cell_of(win)).collect();
         // The values that must all differ, and the most that one more node may need beside them.
         let (mut shared, mut local) = (FxHashMap::<State, u64>::default(), FxHashMap::<State, u64>::default());

@@ -7,18 +7,19 @@
 
 use std::rc::Rc;
 
-use arbory_automata::{Budget, Candidate, Clause, Effect, Exhausted, Grade, Scarcity, State, Step, Win};
+use arbory_automata::{Budget, Candidate, Clause, Effect, Exhausted, Grade, Scarcity, Set, State, Step, Win};
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::census::Census;
 use super::concrete::Concrete;
 use super::guess::Reason;
+use super::queue::Queue;
 use super::{Doubt, World};
 use crate::compile::Key;
 use crate::reason::atom::Atom;
-use crate::reason::graph::Node;
+use crate::reason::graph::{Node, SetId};
 use crate::reason::identity::Origin;
 
 /// The most nominals that are made for one bound.
@@ -43,6 +44,20 @@ pub struct Ties {
     named_crowds: FxHashSet<Breach>,
     pub(super) keys: Vec<Key>,
     pub concrete: Concrete,
+}
+
+/// How far the world has come with its ties.
+#[derive(Default)]
+pub(super) struct Relays {
+    /// The states of a label that speak of other roots.
+    relayed: FxHashMap<SetId, Rc<[State]>>,
+    /// The nodes whose labels have had such a state.
+    relaying: Queue,
+    /// The broadcasts that have been made.
+    pub broadcast: FxHashSet<usize>,
+    /// Each proxy of a root, after its parent, among the first `wins_seen` nodes of the strategy.
+    proxies: Vec<(Win, Win)>,
+    wins_seen: usize,
 }
 
 /// A way in which the real neighbour behind a proxy is not satisfied.
@@ -75,29 +90,48 @@ impl World {
     pub(super) fn relay(&mut self, node: Node) {
         let anchors = self.game.product().two_way().anchors();
         if !self.ties.roots.is_empty() {
-            let relayed = self.relayed.entry(self.graph.label_id(node)).or_insert_with(|| {
+            let relayed = self.relays.relayed.entry(self.graph.label_id(node)).or_insert_with(|| {
                 let is_relayed = |&state: &State| anchors.is_nominal(state) || anchors.reported(state).is_some();
                 self.graph.label(node).members().filter(is_relayed).collect()
             });
+            if !relayed.is_empty() {
+                self.relays.relaying.push(node);
+            }
             for &state in Rc::clone(relayed).iter() {
                 let head = match anchors.reported(state) {
                     Some((nominal, reported)) => Atom::State(self.root_of(nominal), reported),
                     None => Atom::same(node, self.root_of(state)),
                 };
                 if !self.holds(head) {
-                    self.implied.push_back(Clause { body: vec![Atom::State(node, state)], heads: vec![head] });
+                    self.agenda.implied.push_back(Clause { body: vec![Atom::State(node, state)], heads: vec![head] });
                 }
             }
         }
         for (index, &Broadcast { from, cause, effect }) in self.ties.broadcasts.iter().enumerate() {
             if self.identities.representative(from) == node
                 && self.graph.label(node).has(cause)
-                && self.broadcast.insert(index)
+                && self.relays.broadcast.insert(index)
             {
                 let to =
                     |other| Clause { body: vec![Atom::State(node, cause)], heads: vec![Atom::State(other, effect)] };
-                self.implied.extend(self.graph.nodes().filter(|&other| !self.identities.is_merged(other)).map(to));
+                self.agenda
+                    .implied
+                    .extend(self.graph.nodes().filter(|&other| !self.identities.is_merged(other)).map(to));
             }
+        }
+    }
+
+    /// Has all that was relayed to these nodes relayed again, now that they have lost these states.
+    pub(super) fn renew_ties(&mut self, bereft: &[(Node, Set<State>)]) {
+        for (index, &Broadcast { from, cause, effect }) in self.ties.broadcasts.iter().enumerate() {
+            if bereft.iter().any(|(_, lost)| lost.has_any(&[cause, effect])) && self.relays.broadcast.remove(&index) {
+                self.agenda.changed_nodes.push(self.identities.representative(from));
+            }
+        }
+        let anchors = self.game.product().two_way().anchors();
+        let is_nominal = |&(node, _): &(Node, _)| self.graph.label(node).members().any(|it| anchors.is_nominal(it));
+        if !self.ties.roots.is_empty() && bereft.iter().any(is_nominal) {
+            self.relays.relaying.iter().collect_vec().into_iter().for_each(|node| self.relay(node));
         }
     }
 
@@ -110,8 +144,11 @@ impl World {
     /// amended, all guesses are taken back, and the world must be saturated again.
     pub fn amend(&mut self, budget: &Budget) -> Result<bool, Exhausted> {
         self.find_proxies();
-        let suspects =
-            self.proxies.iter().flat_map(|&(parent, proxy)| self.breaches(parent, proxy).map(move |b| (b, parent)));
+        let suspects = self
+            .relays
+            .proxies
+            .iter()
+            .flat_map(|&(parent, proxy)| self.breaches(parent, proxy).map(move |b| (b, parent)));
         let suspects = suspects.collect_vec();
         if suspects.is_empty() {
             return Ok(false);
@@ -142,12 +179,12 @@ impl World {
     /// Lists the proxies of roots in the part of the strategy that is new.
     fn find_proxies(&mut self) {
         let (strategy, anchors) = (self.game.strategy(), self.game.product().two_way().anchors());
-        for parent in strategy.wins().skip(self.wins_seen).filter(|_| !self.ties.roots.is_empty()) {
+        for parent in strategy.wins().skip(self.relays.wins_seen).filter(|_| !self.ties.roots.is_empty()) {
             let is_proxy = |&child: &Win| matches!(anchors.proxy(&strategy[child].node), Some(Scarcity::Root(_)));
             let children = strategy[parent].children.iter().map(|&(child, _)| child);
-            self.proxies.extend(children.filter(is_proxy).map(|proxy| (parent, proxy)));
+            self.relays.proxies.extend(children.filter(is_proxy).map(|proxy| (parent, proxy)));
         }
-        self.wins_seen = strategy.wins().len();
+        self.relays.wins_seen = strategy.wins().len();
     }
 
     /// The moves of the real root that are not obeyed, and its bounds that count the parent.
@@ -158,7 +195,7 @@ impl World {
             unreachable!("only proxies are listed")
         };
         let real = self.graph.label(self.root_of(nominal));
-        let moves = two_way.moves_across(real, edge.members().map(Step::inverse)).into_iter();
+        let moves = two_way.moves_across(real, edge.members().map(Step::inverse));
         let ignored = moves.filter(|sent| match sent.effect {
             Effect::Send(state) => !parent.label.has(state),
             Effect::Mark(step) => !edge.has(step.inverse()),

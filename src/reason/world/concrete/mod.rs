@@ -56,17 +56,19 @@ impl Values {
 }
 
 impl Concrete {
-    /// To be called once the rules are in.
     pub fn interpret(&mut self, symbols: &Symbols, domain: &Domain) {
-        if !self.rules.is_empty() {
-            self.values = Rc::new(Values {
-                domain: domain.clone(),
-                any: symbols.value,
-                cells: Rc::clone(&symbols.cells),
-                by_state: symbols.cells.cells.iter().map(|cell| cell.state).zip(0..).collect(),
-                opaque: symbols.opaque_states().collect(),
-            });
-        }
+        self.values = Rc::new(Values {
+            domain: domain.clone(),
+            any: symbols.value,
+            cells: Rc::clone(&symbols.cells),
+            by_state: symbols.cells.cells.iter().map(|cell| cell.state).zip(0..).collect(),
+            opaque: symbols.opaque_states().collect(),
+        });
+    }
+
+    /// The states of opaque data ranges.
+    pub fn opaque(&self) -> &Set<State> {
+        &self.values.opaque
     }
 
     fn rules_at(&self, label: &Set<State>) -> impl Iterator<Item = &Rule> {
@@ -122,7 +124,7 @@ impl World {
     }
 
     fn has_opaque_values(&self, census: &Census) -> bool {
-        let (strategy, opaque) = (self.game.strategy(), &self.ties.concrete.values.opaque);
+        let (strategy, opaque) = (self.game.strategy(), self.ties.concrete.opaque());
         census.iter().any(|(win, _, is_root)| !is_root && strategy[win].node.label.has_any(opaque))
     }
 
