@@ -38,6 +38,7 @@ mod diagnostic;
 mod logic;
 #[cfg(test)]
 mod model;
+mod parallel;
 mod read;
 mod reason;
 mod shortcut;

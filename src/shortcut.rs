@@ -26,6 +26,8 @@ macro_rules! shortcuts {
 }
 
 shortcuts! {
+    /// Plain lines of N-Triples and N-Quads are split into terms without the full parser.
+    LineScanner = "line-scanner",
     /// A query is made smaller before it becomes an automaton.
     Shrinking = "shrinking",
     /// A query that adds nothing to the automaton is answered on the knowledge base's own model.

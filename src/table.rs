@@ -3,7 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::logic;
+use crate::logic::{self, Terms};
+use crate::read::kb::spelling::local_name;
+use crate::write::term::qualified;
 
 /// The certain answers of a query. No row stands twice, and rows are sorted column by column: empty cells, then IRIs,
 /// blank nodes and literals, each kind by its text.
@@ -34,17 +36,22 @@ impl Table {
     }
 }
 
-/// An individual or a literal in an answer, or a class in a taxonomy. It displays in short, as `.kb` text would have it. Clones are cheap.
-#[derive(Clone, Debug)]
-pub struct Term(Arc<Parts>);
+/// An individual or a literal in an answer, or a class in a taxonomy. It displays in short, as `.kb` text would have it.
+///
+/// Clones are cheap. The terms of one result share the memory for their texts, which is freed with the last of them.
+#[derive(Clone)]
+pub struct Term(Arc<Entry>);
 
-#[derive(Debug)]
-struct Parts {
-    kind: TermKind,
-    text: Box<str>,
-    datatype: Option<Box<str>>,
-    language: Option<Box<str>>,
-    short: Box<str>,
+struct Entry {
+    pool: Arc<Pool>,
+    index: u32,
+    /// Whether it displays as its local name.
+    is_bare: bool,
+}
+
+struct Pool {
+    terms: Terms,
+    prefixes: Vec<(String, String)>,
 }
 
 /// The kinds of RDF term.
@@ -60,45 +67,59 @@ pub enum TermKind {
 }
 
 impl Term {
-    pub(crate) fn new(term: logic::Term<'_>, short: String) -> Self {
-        let (kind, text, datatype, language) = match term {
-            logic::Term::Iri(iri) => (TermKind::Iri, iri, None, None),
-            logic::Term::Blank(label) => (TermKind::Blank, label, None, None),
-            logic::Term::Literal(value) => (TermKind::Literal, value.text, Some(value.datatype), value.language),
-        };
-        let (datatype, language) = (datatype.map(Box::from), language.map(Box::from));
-        Self(Arc::new(Parts { kind, text: text.into(), datatype, language, short: short.into() }))
+    /// Each term comes with whether it displays as its local name. The others display with `prefixes`.
+    pub(crate) fn pooled<'a>(
+        terms: impl Iterator<Item = (logic::Term<'a>, bool)>,
+        prefixes: &[(String, String)],
+    ) -> Vec<Self> {
+        let (terms, are_bare): (Terms, Vec<bool>) = terms.unzip();
+        let pool = Arc::new(Pool { terms, prefixes: prefixes.to_vec() });
+        let term = |(is_bare, index)| Self(Arc::new(Entry { pool: pool.clone(), index, is_bare }));
+        are_bare.into_iter().zip(0..).map(term).collect()
+    }
+
+    /// A term that displays as its local name.
+    pub(crate) fn bare(term: logic::Term<'_>) -> Self {
+        Self::pooled([(term, true)].into_iter(), &[]).remove(0)
     }
 
     /// Whether this is an IRI, a blank node or a literal.
     pub fn kind(&self) -> TermKind {
-        self.0.kind
+        match self.get() {
+            logic::Term::Iri(_) => TermKind::Iri,
+            logic::Term::Blank(_) => TermKind::Blank,
+            logic::Term::Literal(_) => TermKind::Literal,
+        }
     }
 
     /// The whole IRI, the label of the blank node, or the lexical form of the literal.
     pub fn text(&self) -> &str {
-        &self.0.text
+        self.get().text()
     }
 
     /// The IRI of a literal's datatype.
     pub fn datatype(&self) -> Option<&str> {
-        self.0.datatype.as_deref()
+        self.literal().map(|literal| literal.datatype)
     }
 
     /// The language tag of a literal, in lower case.
     pub fn language(&self) -> Option<&str> {
-        self.0.language.as_deref()
+        self.literal()?.language
     }
 
-    /// All but the short form, which depends on the knowledge base.
-    fn identity(&self) -> (TermKind, &str, Option<&str>, Option<&str>) {
-        (self.kind(), self.text(), self.datatype(), self.language())
+    #[inline]
+    pub(crate) fn get(&self) -> logic::Term<'_> {
+        self.0.pool.terms.get(self.0.index as usize)
+    }
+
+    fn literal(&self) -> Option<logic::Literal<'_>> {
+        if let logic::Term::Literal(literal) = self.get() { Some(literal) } else { None }
     }
 }
 
 impl PartialEq for Term {
     fn eq(&self, other: &Self) -> bool {
-        self.identity() == other.identity()
+        self.get() == other.get()
     }
 }
 
@@ -106,12 +127,22 @@ impl Eq for Term {}
 
 impl std::hash::Hash for Term {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        self.identity().hash(state);
+        self.get().hash(state);
     }
 }
 
 impl fmt::Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.0.short)
+        if self.0.is_bare {
+            f.pad(local_name(self.text()))
+        } else {
+            f.pad(&qualified(&self.0.pool.prefixes, self.get()))
+        }
+    }
+}
+
+impl fmt::Debug for Term {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.get().fmt(f)
     }
 }

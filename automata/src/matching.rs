@@ -30,6 +30,15 @@ pub enum Condition {
 }
 
 impl Condition {
+    /// Whether it has an `or`.
+    pub fn has_choice(&self) -> bool {
+        match self {
+            Self::Atom(_) => false,
+            Self::All(parts) => parts.iter().any(Self::has_choice),
+            Self::Any(_) => true,
+        }
+    }
+
     pub fn holds(&self, atom_holds: &impl Fn(usize) -> bool) -> bool {
         match self {
             &Self::Atom(atom) => atom_holds(atom),

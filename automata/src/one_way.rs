@@ -24,7 +24,7 @@ pub struct Candidate {
 impl Candidate {
     /// Whether the moves of `parent` find all that they send.
     pub(crate) fn obeys(&self, parent: &Set<State>, two_way: &TwoWay) -> bool {
-        two_way.moves_across(parent, self.edge.members()).all(|sent| match sent.effect {
+        two_way.moves_across(parent, self.edge.members()).iter().all(|sent| match sent.effect {
             Effect::Send(state) => self.label.has(state),
             Effect::Mark(step) => self.edge.has(step),
         })
@@ -33,7 +33,7 @@ impl Candidate {
     /// The states that the node's own moves send to its parent.
     pub(crate) fn sent_up(&self, two_way: &TwoWay) -> impl Iterator<Item = State> {
         let moves = two_way.moves_across(&self.label, self.edge.members().map(Step::inverse));
-        moves.filter_map(|sent| match sent.effect {
+        moves.into_iter().filter_map(|sent| match sent.effect {
             Effect::Send(state) => Some(state),
             Effect::Mark(_) => None,
         })

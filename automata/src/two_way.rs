@@ -82,21 +82,22 @@ struct Transitions {
 /// The moves along one step.
 #[derive(Clone, Default)]
 struct Crossings {
-    effects: FxHashMap<State, SmallVec<[Effect; 2]>>,
-    senders: Sketch,
+    all: Vec<Move>,
+    by_sender: FxHashMap<State, SmallVec<[Effect; 2]>>,
 }
 
-/// A Bloom filter of one probe, which spares most states the search of a table.
-#[derive(Clone, Default)]
-struct Sketch([u64; 8]);
+/// A Bloom filter of one probe, which spares most states the search of a label.
+struct Sketch([u64; 64]);
 
 impl Sketch {
-    fn insert(&mut self, member: usize) {
-        self.0[member / 64 % 8] |= 1 << (member % 64);
+    fn of(label: &Set<State>) -> Self {
+        let mut words = [0; 64];
+        label.members().for_each(|state| words[state.index() / 64 % 64] |= 1 << (state.index() % 64));
+        Self(words)
     }
 
-    fn may_have(&self, member: usize) -> bool {
-        self.0[member / 64 % 8] >> (member % 64) & 1 == 1
+    fn may_have(&self, state: State) -> bool {
+        self.0[state.index() / 64 % 64] >> (state.index() % 64) & 1 == 1
     }
 }
 
@@ -104,7 +105,6 @@ impl Sketch {
 pub struct TwoWay {
     states: Vec<Transitions>,
     steps: Vec<Crossings>,
-    moves: Vec<Move>,
     node_clauses: Vec<Clause<State>>,
     edge_clauses: Vec<Clause<Step>>,
     threads: Walks,
@@ -116,7 +116,6 @@ impl Default for TwoWay {
         Self {
             states: vec![Transitions::default()],
             steps: Vec::new(),
-            moves: Vec::new(),
             node_clauses: vec![Clause { body: Vec::new(), heads: vec![State::ALWAYS] }],
             edge_clauses: Vec::new(),
             threads: Walks::default(),
@@ -152,16 +151,15 @@ impl TwoWay {
     }
 
     pub fn add_move(&mut self, by: State, along: Step, effect: Effect) {
-        let Crossings { effects, senders } = &mut self.steps[along.index()];
-        let effects = effects.entry(by).or_default();
+        let Crossings { all, by_sender } = &mut self.steps[along.index()];
+        let effects = by_sender.entry(by).or_default();
         if !effects.contains(&effect) {
             effects.push(effect);
             self.states[by.index()].has_moves = true;
             if let Effect::Send(state) = effect {
                 self.states[state.index()].is_sent = true;
             }
-            senders.insert(by.index());
-            self.moves.push(Move { by, along, effect });
+            all.push(Move { by, along, effect });
         }
     }
 
@@ -182,7 +180,7 @@ impl TwoWay {
 
     /// A number that grows with every addition.
     pub fn size(&self) -> usize {
-        self.states.len() + self.steps.len() + self.moves.len() + self.node_clauses.len() + self.edge_clauses.len()
+        self.states.len() + self.steps.len() + self.moves().count() + self.node_clauses.len() + self.edge_clauses.len()
     }
 
     /// Whether any state asks for a neighbour. If none does, no node needs a child.
@@ -198,9 +196,8 @@ impl TwoWay {
         &self.edge_clauses
     }
 
-    /// In the order in which they were added.
-    pub fn moves(&self) -> impl ExactSizeIterator<Item = Move> {
-        self.moves.iter().copied()
+    pub fn moves(&self) -> impl Iterator<Item = Move> {
+        self.steps.iter().flat_map(|step| &step.all).copied()
     }
 
     pub fn has_moves(&self, state: State) -> bool {
@@ -226,13 +223,19 @@ impl TwoWay {
     }
 
     /// The moves that a node with this label makes along an edge with these steps.
-    pub fn moves_across(&self, label: &Set<State>, edge: impl IntoIterator<Item = Step>) -> impl Iterator<Item = Move> {
-        edge.into_iter().flat_map(move |along| {
-            let (senders, effects) = (&self.steps[along.index()].senders, &self.steps[along.index()].effects);
-            let sent = move |by| effects.get(&by).into_iter().flatten().map(move |&effect| Move { by, along, effect });
-            let has_any = !effects.is_empty();
-            label.members().take_while(move |_| has_any).filter(|by| senders.may_have(by.index())).flat_map(sent)
-        })
+    pub fn moves_across(&self, label: &Set<State>, edge: impl IntoIterator<Item = Step>) -> Vec<Move> {
+        let (sketch, mut moves) = (Sketch::of(label), Vec::new());
+        for along in edge {
+            let Crossings { all, by_sender } = &self.steps[along.index()];
+            if all.len() <= 4 * label.len() {
+                moves.extend(all.iter().filter(|sent| sketch.may_have(sent.by) && label.has(sent.by)));
+                continue;
+            }
+            for by in label.members().filter(|&by| self.has_moves(by)) {
+                moves.extend(by_sender.get(&by).into_iter().flatten().map(|&effect| Move { by, along, effect }));
+            }
+        }
+        moves
     }
 
     /// The rules that tell a parent of the threads that leave it for this child and come back.

@@ -145,7 +145,7 @@ impl Loader {
         let Self { inputs, strict, ignore_imports, unique_names, domain, limits, threads, shortcuts, monitor } = self;
         let threads = threads.or_else(|| std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN);
         let inputs: Vec<_> = inputs.into_iter().map(|input| input.0).collect();
-        let options = LoadOptions { strict, ignore_imports, threads };
+        let options = LoadOptions { strict, ignore_imports, threads, shortcuts };
         let settings = Settings { unique_names, domain, threads, shortcuts, ..Settings::default() };
         let worker = Worker::spawn(move || Session::new(options, settings), monitor).map_err(Error::Unfinished)?;
         let loading = worker.start(move |session, budget| session.load(&inputs, budget));

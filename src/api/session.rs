@@ -99,10 +99,12 @@ impl Session {
         Ok(failure.map_or(Entailment::Yes, |statement| Entailment::No(cite(&goal, &statement))))
     }
 
-    /// To be called after [`Self::is_consistent`] has said yes.
-    pub fn classify(&self, with_individuals: bool, budget: &Budget) -> Result<Taxonomy, Stop> {
-        let _timing = budget.enter(Stage::Classifying);
-        Ok(Taxonomy::new(&self.kb, classify(&self.kb, &self.settings, with_individuals, budget)?))
+    /// To be called right after [`Self::is_consistent`] has said yes.
+    pub fn classify(&mut self, with_individuals: bool, budget: &Budget) -> Result<Taxonomy, Stop> {
+        let mut engine = self.engine.take().expect("consistency is settled before a classification");
+        let hierarchy = classify(&self.kb, &mut engine, with_individuals, budget)?;
+        self.engine = Some(engine);
+        Ok(Taxonomy::new(&self.kb, hierarchy))
     }
 
     /// To be called after [`Self::is_consistent`] has said no.

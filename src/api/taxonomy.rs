@@ -55,7 +55,7 @@ impl Taxonomy {
             parents: group.parents,
             children: Vec::new(),
         }));
-        entries[0].classes.insert(0, Term::new(logic::Term::Iri(OWL_THING), "Thing".to_owned()));
+        entries[0].classes.insert(0, Term::bare(logic::Term::Iri(OWL_THING)));
         let labels = labels(kb).into_iter().filter_map(|(name, label)| {
             Some((classes.get(&name).or(individuals.get(&name))?.clone(), label.to_owned()))
         });

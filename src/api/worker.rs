@@ -10,9 +10,8 @@ use std::time::Duration;
 use arbory_automata::{Budget, Exhausted};
 
 use super::{Limits, Monitor, Reason};
+use crate::parallel::STACK_BYTES;
 
-/// Every stage recurses over expressions, up to `read::MAX_NESTING` deep. Only the pages in use take memory.
-const STACK_BYTES: usize = 256 << 20;
 const WATCH_INTERVAL: Duration = Duration::from_millis(5);
 
 type Job<S> = Box<dyn FnOnce(&mut S) + Send>;

@@ -19,7 +19,7 @@ mod role;
 mod shrink;
 mod values;
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use arbory_automata::{State, Step, TwoWay};
 pub use assertion::{Assertion, Individual};
@@ -91,7 +91,7 @@ pub struct Symbols {
     basic_steps: Vec<Step>,
     adjacent: Option<Step>,
     step_to_hub: Option<Step>,
-    pub cells: Rc<Cells>,
+    pub cells: Arc<Cells>,
     unions: FxHashMap<Vec<usize>, State>,
     opaque: FxHashMap<Opaque, State>,
     /// The sum of all lower bounds on data properties.

@@ -4,7 +4,7 @@
 //! state of one cell. A cell of one value is a nominal, and a node has no more neighbours in a cell than it has members.
 //! A datatype outside the OWL 2 map is *opaque*: a set of values of which nothing is known.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use arbory_automata::State;
 use itertools::Itertools;
@@ -175,7 +175,7 @@ impl Compiler<'_> {
         }
         let cells = self.cell_states(partition.cells());
         self.symbols.cells =
-            Rc::new(Cells { partition: Some(partition), cells, ranges, definitions: evaluator.definitions });
+            Arc::new(Cells { partition: Some(partition), cells, ranges, definitions: evaluator.definitions });
     }
 
     fn cell_states(&mut self, cells: &[ValueSet]) -> Vec<Cell> {
@@ -204,7 +204,7 @@ impl Compiler<'_> {
     }
 
     pub(super) fn normal_range(&mut self, range: DataRange) -> Result<Formula, Fault> {
-        let cells = Rc::clone(&self.symbols.cells);
+        let cells = Arc::clone(&self.symbols.cells);
         let index = cells.ranges[&range].clone().map_err(|why| Fault::Refused(Diagnostic::new(why)))?;
         if let (Some(index), Some(partition)) = (index, &cells.partition) {
             return Ok(self.union_of_cells(partition.inside(index)));
@@ -236,7 +236,7 @@ impl Compiler<'_> {
 
     /// Gives each cell a root, for a variable that asks only that some value exist.
     pub(super) fn witness_cells(&mut self) {
-        for cell in Rc::clone(&self.symbols.cells).cells.iter().filter(|cell| cell.size != Some(1)) {
+        for cell in Arc::clone(&self.symbols.cells).cells.iter().filter(|cell| cell.size != Some(1)) {
             let witness = Individual::ValueWitness(self.witness());
             self.assertions.push(Assertion::State(witness, cell.state));
         }
@@ -283,7 +283,7 @@ impl Compiler<'_> {
     }
 
     fn union_of_cells(&mut self, inside: &[usize]) -> Formula {
-        let cells = Rc::clone(&self.symbols.cells);
+        let cells = Arc::clone(&self.symbols.cells);
         let state = match *inside {
             [] => return BOTTOM,
             _ if inside.len() == cells.cells.len() => self.symbols.value,

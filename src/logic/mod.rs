@@ -7,6 +7,7 @@ mod name;
 mod parts;
 mod query;
 mod rows;
+mod terms;
 pub mod vocabulary;
 
 pub use axiom::{Axiom, Characteristic, FeaturePath};
@@ -19,3 +20,4 @@ pub use name::{Kind, Literal, Name, Names, Term};
 pub use parts::Part;
 pub use query::{Argument, Pattern, Query, Question, Variable};
 pub use rows::Rows;
+pub use terms::Terms;

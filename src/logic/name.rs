@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use super::vocabulary::{RDF_LANG_STRING, XSD_STRING};
+use super::terms::{Key, Shape, Terms};
 
 /// An IRI, a blank node or a literal, by its place in [`Names`].
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -25,6 +25,14 @@ pub enum Term<'a> {
     /// Readers keep the labels of different files apart.
     Blank(&'a str),
     Literal(Literal<'a>),
+}
+
+impl<'a> Term<'a> {
+    /// An IRI, the label of a blank node, or the text of a literal.
+    pub fn text(self) -> &'a str {
+        let (Self::Iri(text) | Self::Blank(text) | Self::Literal(Literal { text, .. })) = self;
+        text
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -48,30 +56,40 @@ pub enum Kind {
     Value,
 }
 
-/// All names, end to end in one string: a tag, then the text. A literal has its datatype or language, a NUL and its text.
+/// All names, numbered in the order met.
 #[derive(Clone, Default)]
 pub struct Names {
-    text: String,
-    ends: Vec<usize>,
+    terms: Terms,
     kinds: Vec<u8>,
     table: HashTable<Name>,
 }
 
 impl Names {
     pub fn intern(&mut self, term: Term<'_>) -> Name {
-        let start = self.text.len();
-        encode(term, &mut self.text);
-        let Self { text, ends, kinds, table } = self;
-        let hash = FxBuildHasher.hash_one(&text[start..]);
-        if let Some(&known) = table.find(hash, |&name| encoded(text, ends, name) == &text[start..]) {
-            text.truncate(start);
+        let key = Key::from(term);
+        let hash = FxBuildHasher.hash_one(key);
+        if let Some(&known) = self.table.find(hash, |name| self.terms.has_at(name.index(), key)) {
             return known;
         }
-        let name = Name(ends.len() as u32);
-        ends.push(text.len());
-        kinds.push(0);
-        table.insert_unique(hash, name, |&name| FxBuildHasher.hash_one(encoded(text, ends, name)));
+        if self.table.len() == self.table.capacity() {
+            self.grow();
+        }
+        let name = Name(self.len() as u32);
+        self.terms.push(key);
+        self.kinds.push(0);
+        self.table.insert_unique(hash, name, |&name| hash_of(&self.terms, name));
         name
+    }
+
+    /// Left to itself, the table would read the texts in random order, and hold its old and new memory at once.
+    #[cold]
+    fn grow(&mut self) {
+        self.table = HashTable::new();
+        self.table = HashTable::with_capacity(2 * self.len().max(7));
+        let hash = |&name: &Name| hash_of(&self.terms, name);
+        for name in self.iter() {
+            self.table.insert_unique(hash(&name), name, hash);
+        }
     }
 
     /// Interns `term`, and records that it stands for an entity of this kind.
@@ -83,22 +101,24 @@ impl Names {
     }
 
     pub fn find(&self, term: Term<'_>) -> Option<Name> {
-        let mut key = String::new();
-        encode(term, &mut key);
-        let hash = FxBuildHasher.hash_one(key.as_str());
-        self.table.find(hash, |&name| encoded(&self.text, &self.ends, name) == key).copied()
+        let key = Key::from(term);
+        self.table.find(FxBuildHasher.hash_one(key), |name| self.terms.has_at(name.index(), key)).copied()
     }
 
+    #[inline]
     pub fn term(&self, name: Name) -> Term<'_> {
-        let (tag, rest) = encoded(&self.text, &self.ends, name).split_at(1);
-        let parts = || rest.split_once('\0').unwrap_or_default();
-        match tag {
-            "<" => Term::Iri(rest),
-            "_" => Term::Blank(rest),
-            "\"" => Term::Literal(Literal { text: rest, datatype: XSD_STRING, language: None }),
-            "@" => Term::Literal(Literal { text: parts().1, datatype: RDF_LANG_STRING, language: Some(parts().0) }),
-            _ => Term::Literal(Literal { text: parts().1, datatype: parts().0, language: None }),
-        }
+        self.terms.get(name.index())
+    }
+
+    /// Unlike a look at the [`Self::term`], this touches no text.
+    #[inline]
+    pub fn is_literal(&self, name: Name) -> bool {
+        !matches!(self.terms.shape(name.index()), Shape::Iri | Shape::Blank)
+    }
+
+    #[inline]
+    pub fn is_blank(&self, name: Name) -> bool {
+        self.terms.shape(name.index()) == Shape::Blank
     }
 
     pub fn declare(&mut self, name: Name, kind: Kind) {
@@ -120,7 +140,7 @@ impl Names {
     }
 
     pub fn len(&self) -> usize {
-        self.ends.len()
+        self.terms.len()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Name> + use<> {
@@ -132,17 +152,30 @@ impl Names {
     }
 }
 
-fn encode(term: Term<'_>, out: &mut String) {
-    match term {
-        Term::Iri(iri) => out.extend(["<", iri]),
-        Term::Blank(label) => out.extend(["_", label]),
-        Term::Literal(Literal { text, language: Some(language), .. }) => out.extend(["@", language, "\0", text]),
-        Term::Literal(Literal { text, datatype: XSD_STRING, .. }) => out.extend(["\"", text]),
-        Term::Literal(Literal { text, datatype, .. }) => out.extend(["^", datatype, "\0", text]),
-    }
+fn hash_of(terms: &Terms, name: Name) -> u64 {
+    FxBuildHasher.hash_one(Key::from(terms.get(name.index())))
 }
 
-fn encoded<'a>(text: &'a str, ends: &[usize], name: Name) -> &'a str {
-    let start = name.index().checked_sub(1).map_or(0, |before| ends[before]);
-    &text[start..ends[name.index()]]
+#[cfg(test)]
+mod tests {
+    use itertools::Itertools;
+
+    use super::*;
+    use crate::logic::vocabulary::{RDF_LANG_STRING, XSD_STRING};
+
+    #[test]
+    fn terms_with_the_same_text_stay_apart_as_the_table_grows() {
+        let texts = (0..500).map(|number| number.to_string()).chain(["", "en\0", "en"].map(String::from)).collect_vec();
+        let literal = |text, datatype, language| Term::Literal(Literal { text, datatype, language });
+        let terms = texts.iter().map(String::as_str).flat_map(|text| {
+            let (plain, tagged) = (literal(text, XSD_STRING, None), literal(text, RDF_LANG_STRING, Some("en")));
+            [Term::Iri(text), Term::Blank(text), plain, tagged, literal(text, "en", None)]
+        });
+        let mut names = Names::default();
+        let interned = terms.clone().map(|term| names.intern(term)).collect_vec();
+        assert!(names.iter().eq(interned));
+        for (term, name) in terms.zip(names.iter()) {
+            assert_eq!((names.find(term), names.intern(term), names.term(name)), (Some(name), name, term));
+        }
+    }
 }

@@ -6,7 +6,7 @@ use std::io::{self, BufRead, Cursor, ErrorKind, Read};
 use arbory_automata::Budget;
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use flate2::read::MultiGzDecoder;
-use memchr::{memchr, memchr_iter};
+use memchr::{memchr, memchr_iter, memrchr};
 
 use super::Input;
 use super::source::poll;
@@ -28,9 +28,12 @@ const UNREADABLE: [(&[u8], &str); 6] = [
 /// The text of an input, decoded as it is needed. It has no byte-order mark, and its lines end in `\n`.
 pub struct Text<'a> {
     name: String,
-    bytes: Box<dyn Read + 'a>,
+    bytes: Box<dyn Read + Send + 'a>,
     /// `None` once the bytes have ended.
     decoder: Option<Decoder>,
+    /// The latest chunk in its two forms, kept for their memory.
+    undecoded: Vec<u8>,
+    decoded: String,
     buffer: String,
     /// How much of the buffer is consumed, and the line on which the rest begins.
     position: usize,
@@ -51,7 +54,7 @@ impl<'a> Text<'a> {
         }
     }
 
-    fn from_bytes(name: String, bytes: impl Read + 'a) -> Result<Self, Diagnostic> {
+    fn from_bytes(name: String, bytes: impl Read + Send + 'a) -> Result<Self, Diagnostic> {
         let fault = |error| unreadable(&name, &error);
         let (mut start, mut bytes) = peek(bytes).map_err(fault)?;
         if start.starts_with(GZIP) {
@@ -61,12 +64,14 @@ impl<'a> Text<'a> {
         Ok(Self::new(name, bytes, encoding))
     }
 
-    fn new(name: String, bytes: Box<dyn Read + 'a>, encoding: &'static Encoding) -> Self {
+    fn new(name: String, bytes: Box<dyn Read + Send + 'a>, encoding: &'static Encoding) -> Self {
         let decoder = Some(encoding.new_decoder_with_bom_removal());
         Self {
             name,
             bytes,
             decoder,
+            undecoded: Vec::new(),
+            decoded: String::new(),
             buffer: String::new(),
             position: 0,
             line: 1,
@@ -96,6 +101,7 @@ impl<'a> Text<'a> {
     }
 
     /// Decodes until `length` bytes lie ahead, and tells whether there are so many.
+    #[inline]
     pub fn look_ahead(&mut self, length: usize) -> Result<bool, Diagnostic> {
         while self.buffer.len() - self.position < length {
             if !self.decode_chunk()? {
@@ -128,6 +134,30 @@ impl<'a> Text<'a> {
         Ok(Some((line, &self.buffer[start..self.position])))
     }
 
+    /// Consumes about `length` bytes of whole lines, or one longer line, and gives the number of the first.
+    pub fn next_lines(&mut self, length: usize) -> Result<Option<(u32, String)>, Diagnostic> {
+        let mut searched = 0;
+        let end = loop {
+            if !self.look_ahead(searched + length)? {
+                break self.buffer.len();
+            }
+            let start = self.position + searched;
+            match memrchr(b'\n', &self.buffer.as_bytes()[start..]) {
+                Some(newline) => break start + newline + 1,
+                None => searched = self.buffer.len() - self.position,
+            }
+        };
+        // The lines keep the buffer, and only the rest is copied.
+        let mut rest = String::with_capacity(if self.decoder.is_some() { length + 2 * CHUNK } else { 0 });
+        rest.push_str(&self.buffer[end..]);
+        let mut lines = std::mem::replace(&mut self.buffer, rest);
+        lines.truncate(end);
+        lines.drain(..std::mem::take(&mut self.position));
+        let first = self.line;
+        self.line = first.saturating_add(count_lines(lines.as_bytes()));
+        Ok((!lines.is_empty()).then_some((first, lines)))
+    }
+
     /// All that is not yet consumed.
     pub fn into_string(mut self) -> Result<String, Diagnostic> {
         self.look_ahead(usize::MAX)?;
@@ -140,14 +170,17 @@ impl<'a> Text<'a> {
         self.buffer.drain(..self.position);
         self.position = 0;
         let Some(decoder) = &mut self.decoder else { return Ok(false) };
-        let mut bytes = Vec::with_capacity(CHUNK);
-        (&mut self.bytes).take(CHUNK as u64).read_to_end(&mut bytes).map_err(|error| unreadable(&self.name, &error))?;
+        let bytes = &mut self.undecoded;
+        bytes.clear();
+        bytes.reserve(CHUNK);
+        (&mut self.bytes).take(CHUNK as u64).read_to_end(bytes).map_err(|error| unreadable(&self.name, &error))?;
         let last = bytes.len() < CHUNK;
         let room = decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(4 * CHUNK);
-        let mut chunk = String::with_capacity(room);
-        let (outcome, _) = decoder.decode_to_string_without_replacement(&bytes, &mut chunk, last);
+        self.decoded.clear();
+        self.decoded.reserve(room);
+        let (outcome, _) = decoder.decode_to_string_without_replacement(bytes, &mut self.decoded, last);
         let encoding = decoder.encoding().name();
-        self.append(&chunk);
+        self.append_decoded();
         if outcome != DecoderResult::InputEmpty {
             return Err(self.malformed(encoding));
         }
@@ -157,14 +190,15 @@ impl<'a> Text<'a> {
         Ok(true)
     }
 
-    fn append(&mut self, chunk: &str) {
-        let rest = chunk.strip_prefix('\n').filter(|_| self.after_carriage_return).unwrap_or(chunk);
+    fn append_decoded(&mut self) {
+        let chunk = self.decoded.as_str();
+        let mut rest = chunk.strip_prefix('\n').filter(|_| self.after_carriage_return).unwrap_or(chunk);
         self.after_carriage_return = chunk.ends_with('\r');
-        let mut pieces = rest.split('\r');
-        self.buffer.extend(pieces.next());
-        for piece in pieces {
-            self.buffer.extend(["\n", piece.strip_prefix('\n').unwrap_or(piece)]);
+        while let Some(end) = memchr(b'\r', rest.as_bytes()) {
+            self.buffer.extend([&rest[..end], "\n"]);
+            rest = rest[end + 1..].strip_prefix('\n').unwrap_or(&rest[end + 1..]);
         }
+        self.buffer.push_str(rest);
     }
 
     /// The error for the bytes that follow the buffer.
@@ -180,11 +214,13 @@ impl<'a> Text<'a> {
 
 /// For the XML parser. An error holds its [`Diagnostic`].
 impl BufRead for Text<'_> {
+    #[inline]
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         self.look_ahead(1).map_err(io::Error::other)?;
         Ok(&self.buffer.as_bytes()[self.position..])
     }
 
+    #[inline]
     fn consume(&mut self, length: usize) {
         let consumed = &self.buffer.as_bytes()[self.position..][..length];
         self.line = self.line.saturating_add(count_lines(consumed));
@@ -201,11 +237,17 @@ impl Read for Text<'_> {
 }
 
 fn count_lines(bytes: &[u8]) -> u32 {
-    memchr_iter(b'\n', bytes).count() as u32
+    // The XML parser consumes a few bytes at a time, too few to repay a call.
+    let newlines = if bytes.len() < 16 {
+        bytes.iter().filter(|&&byte| byte == b'\n').count()
+    } else {
+        memchr_iter(b'\n', bytes).count()
+    };
+    newlines as u32
 }
 
 /// The first bytes of a stream, and the whole of it.
-fn peek<'a>(mut bytes: impl Read + 'a) -> io::Result<(Vec<u8>, Box<dyn Read + 'a>)> {
+fn peek<'a>(mut bytes: impl Read + Send + 'a) -> io::Result<(Vec<u8>, Box<dyn Read + Send + 'a>)> {
     let mut start = Vec::new();
     (&mut bytes).take(512).read_to_end(&mut start)?;
     Ok((start.clone(), Box::new(Cursor::new(start).chain(bytes))))

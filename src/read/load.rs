@@ -14,6 +14,7 @@ use super::structure::Result;
 use super::{Header, Source, functional, manchester, obo, opaque, owl_xml, rdf};
 use crate::diagnostic::Diagnostic;
 use crate::logic::KnowledgeBase;
+use crate::shortcut::Shortcuts;
 
 /// How many skipped axioms the warning names.
 const NAMED: usize = 3;
@@ -41,11 +42,12 @@ pub struct LoadOptions {
     pub ignore_imports: bool,
     /// The most threads that work at once, the caller's included. The result is the same for any number.
     pub threads: NonZeroUsize,
+    pub shortcuts: Shortcuts,
 }
 
 impl Default for LoadOptions {
     fn default() -> Self {
-        Self { strict: false, ignore_imports: false, threads: NonZeroUsize::MIN }
+        Self { strict: false, ignore_imports: false, threads: NonZeroUsize::MIN, shortcuts: Shortcuts::default() }
     }
 }
 
@@ -105,10 +107,15 @@ impl Loader {
         let file = kb.add_file(text.name());
         let whole = |text: Text<'_>| Ok(Source { file, name: text.name().to_owned(), text: text.into_string()? });
         let mut header = match syntax {
-            Syntax::RdfXml => rdf::read_xml(text, &file_iri(input), rdf::Document::new(file, kb, &mut self.triples))?,
-            Syntax::Turtle => {
-                rdf::read_turtle(text, &file_iri(input), rdf::Document::new(file, kb, &mut self.triples))?
+            Syntax::RdfXml => {
+                rdf::read_xml(text, &file_iri(input), rdf::Document::new(file, kb, &mut self.triples, &self.budget))?
             }
+            Syntax::Turtle => rdf::read_turtle(
+                text,
+                &file_iri(input),
+                &self.options,
+                rdf::Document::new(file, kb, &mut self.triples, &self.budget),
+            )?,
             Syntax::OwlXml => owl_xml::read(&whole(text)?, kb)?,
             Syntax::Functional => functional::read(&whole(text)?, kb)?,
             Syntax::Manchester => manchester::survey(self.manchester.push_mut(whole(text)?), kb)?,

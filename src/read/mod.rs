@@ -1,5 +1,6 @@
 //! Readers: a module for each format, and [`load`], which chooses among them.
 
+mod ahead;
 mod decode;
 mod entities;
 mod functional;

@@ -11,6 +11,7 @@ use crate::logic::{FileId, Origin};
 pub const MAX_NESTING: usize = 2000;
 
 /// Ends the reading once the budget is exhausted.
+#[inline]
 pub fn poll(budget: &Budget) -> Result<(), Diagnostic> {
     budget.check().map_err(|why| Diagnostic::new(format!("reading was stopped: {why}")))
 }

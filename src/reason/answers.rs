@@ -9,53 +9,63 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use super::Settings;
 use super::atom::Atom;
 use super::forbid::{Forbidder, Scene};
 use super::ground::Grounding;
-use super::join::{Join, Tuple};
+use super::join::{Join, Part, Tuple};
 use super::walking::Walker;
 use super::world::World;
 use crate::compile::CompiledQuery;
-use crate::shortcut::{Shortcut, Shortcuts};
+use crate::parallel;
+use crate::shortcut::Shortcut;
 
 /// How many matches are forbidden after one model, at most, if there are fewer candidates than that.
 const MATCHES_A_ROUND: usize = 100_000;
 /// How many assumptions the SAT solver may be given in vain before it is given fewer at a time.
 const WASTED_ASSUMPTIONS: usize = 1 << 16;
 
+/// Fewer roots do not pay for a thread.
+const ROOTS_A_THREAD: usize = 1 << 12;
+
 /// If a query without answer variables has no answer, the world is left a model in which it does not match.
 pub fn certain_answers(
     world: &mut World,
     grounding: &mut Grounding,
     query: &CompiledQuery,
-    shortcuts: Shortcuts,
+    settings: &Settings,
     budget: &Budget,
-) -> Result<FxHashSet<Tuple>, Exhausted> {
-    let revision = world.revision;
-    let trusts_the_certain = shortcuts.has(Shortcut::LeastModel);
-    let mut answers = if trusts_the_certain {
-        world.with_certain(|world| Join::new(world, query, budget).answers())?
-    } else {
-        FxHashSet::default()
-    };
+) -> Result<Vec<Tuple>, Exhausted> {
+    let (revision, trusts_the_certain) = (world.revision, settings.shortcuts.has(Shortcut::LeastModel));
+    let matches = |world: &World| matches(world, query, settings.threads.get(), budget);
+    let mut answers = if trusts_the_certain { world.with_certain(matches)? } else { Vec::new() };
     if query.answer.is_empty() && !answers.is_empty() {
         return Ok(answers);
     }
     if grounding.find_model(world, &[], budget)?.is_err() {
         // The knowledge base has a model, so it is the denial of the query that has none.
-        return Ok(FxHashSet::from_iter([Tuple::new()]));
+        return Ok(vec![Tuple::new()]);
     }
     if world.revision != revision {
         // More may be certain now.
-        return certain_answers(world, grounding, query, shortcuts, budget);
+        return certain_answers(world, grounding, query, settings, budget);
     }
     if world.has_guesses() || !trusts_the_certain {
-        let matches = Join::new(world, query, budget).answers()?.into_iter().filter(|tuple| !answers.contains(tuple));
-        let open = matches.sorted().map(|tuple| (grounding.fresh(), tuple)).collect();
+        let candidates = matches(world)?.into_iter().filter(|tuple| answers.binary_search(tuple).is_err());
+        let open = candidates.map(|tuple| (grounding.fresh(), tuple)).collect();
         let mut sieve = Sieve { world, grounding, query, budget, open, forbidder: Forbidder::default() };
         answers.extend(sieve.run()?);
     }
     Ok(answers)
+}
+
+/// The answers in the world as it stands, in order. Each thread starts its matches on a part of the roots.
+fn matches(world: &World, query: &CompiledQuery, threads: usize, budget: &Budget) -> Result<Vec<Tuple>, Exhausted> {
+    // A search from a constant has few places to start, and would only be repeated.
+    let parts = if query.constants.is_empty() { threads.min(world.graph.len() / ROOTS_A_THREAD).max(1) } else { 1 };
+    let search = |&index: &usize| Join::new(world, query, budget).answers(Part { index, parts });
+    let found: Vec<_> = parallel::beside(|| search(&0), &(1..parts).collect_vec(), search).into_iter().try_collect()?;
+    Ok(found.into_iter().reduce(|all, more| all.into_iter().merge(more).dedup().collect()).unwrap_or_default())
 }
 
 struct Sieve<'a> {

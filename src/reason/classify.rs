@@ -4,8 +4,8 @@
 //! of that class from above, and the part of the label that needed no choice bounds them from below. What lies between
 //! is denied. Each further model strikes out all that it refutes, and what cannot be denied is a subsumer.
 
-use std::borrow::Cow;
 use std::collections::VecDeque;
+use std::mem::take;
 
 use arbory_automata::matching::Matcher;
 use arbory_automata::{Budget, Counter, Exhausted, Set, Stage, State};
@@ -17,10 +17,11 @@ use super::graph::Node;
 use super::ground::Grounding;
 use super::taxonomy::{Class, Hierarchy};
 use super::world::World;
-use super::{Engine, Settings, Stop};
+use super::{Engine, Stop};
 use crate::compile::Individual;
 use crate::data;
 use crate::logic::{Axiom, DataRangeNode, Kind, KnowledgeBase, Name, Part, RoleNode, Term};
+use crate::parallel;
 use crate::shortcut::Shortcut;
 
 /// It is no other witness, since those are numbered upwards.
@@ -29,11 +30,15 @@ const PROBE: Individual = Individual::Witness(u32::MAX);
 const BATCH: usize = 1024;
 /// After this many searches the SAT solver starts afresh, since each search pays for the atoms of all before it.
 const SEARCHES_A_SOLVER: usize = 256;
+/// Fewer classes do not pay for compiling the knowledge base again.
+const CLASSES_A_THREAD: usize = 256;
+/// So few roots cost less to keep than the terminology costs to compile again.
+const FEW_ROOTS: usize = 256;
 
-/// The hierarchy of the named classes of `kb`, which must be consistent.
+/// The hierarchy of the named classes of `kb`, which the engine has found consistent.
 pub fn classify(
     kb: &KnowledgeBase,
-    settings: &Settings,
+    engine: &mut Engine,
     with_individuals: bool,
     budget: &Budget,
 ) -> Result<Hierarchy, Stop> {
@@ -41,33 +46,53 @@ pub fn classify(
     let named = |kind| kb.names.of_kind(kind).filter(|&name| matches!(kb.names.term(name), Term::Iri(_)));
     let classes = named(Kind::Class).collect_vec();
     budget.record(Counter::Classes, classes.len());
-    let relevant =
-        if settings.shortcuts.has(Shortcut::Terminology) { what_bears_on_subsumption(kb) } else { Cow::Borrowed(kb) };
-    let subsumers = probing(&relevant, &classes, settings, budget, Prober::subsumers)?;
+    let subsumers = subsumers(kb, engine, &classes, budget)?;
     let mut hierarchy = Hierarchy::new(&classes, &subsumers);
     if with_individuals {
         let individuals = named(Kind::Individual).collect_vec();
-        let types = probing(kb, &classes, settings, budget, |prober| prober.types(&individuals, &subsumers))?;
+        let types = probing(kb, engine, &classes, budget, |prober| prober.types(&individuals, &subsumers))?;
         hierarchy.place(individuals.into_iter().zip(types), &subsumers);
     }
     Ok(hierarchy)
 }
 
+/// Each thread takes a share of the classes, and each but the first needs an engine of its own.
+fn subsumers(
+    kb: &KnowledgeBase,
+    engine: &mut Engine,
+    classes: &[Name],
+    budget: &Budget,
+) -> Result<Vec<Set<Class>>, Stop> {
+    let settings = &engine.settings.clone();
+    let is_apart = settings.shortcuts.has(Shortcut::Terminology) && !has_ties(kb);
+    let all = Class::all().take(classes.len() + 1).collect_vec();
+    let threads = settings.threads.get().min(all.len() / CLASSES_A_THREAD).max(1);
+    let shares = all.chunks(all.len().div_ceil(threads)).collect_vec();
+    let settle = |kb: &_, engine: &mut _, share| probing(kb, engine, classes, budget, |prober| prober.subsumers(share));
+    let afresh = |share| {
+        let relevant = if is_apart { &terminology(kb) } else { kb };
+        settle(relevant, &mut Engine::new(relevant, settings, budget)?, share)
+    };
+    let has_data = is_apart && engine.world.graph.len() > FEW_ROOTS;
+    let first = || if has_data { afresh(shares[0]) } else { settle(kb, engine, shares[0]) };
+    parallel::beside(first, &shares[1..], |share| afresh(share)).into_iter().flatten_ok().collect()
+}
+
 fn probing<'a, T>(
     kb: &KnowledgeBase,
+    engine: &mut Engine,
     classes: &[Name],
-    settings: &Settings,
     budget: &'a Budget,
     job: impl Fn(&mut Prober<'a>) -> Result<T, Exhausted>,
 ) -> Result<T, Stop> {
-    Engine::new(kb, settings, budget)?.beyond_doubt(kb, budget, |engine| {
+    engine.beyond_doubt(kb, budget, |engine| {
         let mut prober = Prober::new(engine.with_probe(kb, classes), budget)?;
         Ok((job(&mut prober)?, prober.engine.world.doubt.take()))
     })
 }
 
-/// The assertions can be left out where any model of the axioms may be set beside a model of the whole.
-fn what_bears_on_subsumption(kb: &KnowledgeBase) -> Cow<'_, KnowledgeBase> {
+/// Whether the assertions may bear on subsumption. They do not if any model of the axioms may be set beside one of the whole.
+fn has_ties(kb: &KnowledgeBase) -> bool {
     let is_top = |role| matches!(kb.expressions[role], RoleNode::Universal | RoleNode::UniversalData);
     let ties_models_together = |axiom: &Axiom| match *axiom {
         Axiom::HasKey(..) | Axiom::Key(..) => true,
@@ -86,15 +111,15 @@ fn what_bears_on_subsumption(kb: &KnowledgeBase) -> Cow<'_, KnowledgeBase> {
         }
         _ => false,
     };
-    if kb.expressions.ranges().any(is_opaque)
+    kb.expressions.ranges().any(is_opaque)
         || kb.statements.iter().any(|statement| ties_models_together(&statement.axiom))
-    {
-        return Cow::Borrowed(kb);
-    }
+}
+
+fn terminology(kb: &KnowledgeBase) -> KnowledgeBase {
     let mut terminology = kb.vocabulary();
     terminology.names.forget(Kind::Individual);
     terminology.statements.extend(kb.statements.iter().filter(|statement| !statement.axiom.is_assertion()).cloned());
-    Cow::Owned(terminology)
+    terminology
 }
 
 /// The states that put a root inside a class, and outside it.
@@ -177,11 +202,14 @@ impl<'a> Prober<'a> {
         })
     }
 
-    /// By class: all that subsume it, which are none if it is unsatisfiable.
-    fn subsumers(&mut self) -> Result<Vec<Set<Class>>, Exhausted> {
-        let classes = Class::all().take(self.sides.len()).collect_vec();
+    /// For each of these classes all that subsume it, which are none if it is unsatisfiable.
+    fn subsumers(&mut self, classes: &[Class]) -> Result<Vec<Set<Class>>, Exhausted> {
+        let mut subsumers = vec![Set::default(); self.sides.len()];
+        let mut open = vec![Vec::new(); self.sides.len()];
         let first: Vec<_> = classes.iter().map(|&class| self.probe(class)).try_collect()?;
-        let mut open = first.iter().map(|bounds| bounds.open.clone()).collect_vec();
+        for (class, bounds) in classes.iter().zip(&first) {
+            (subsumers[class.index()], open[class.index()]) = (bounds.certain.clone(), bounds.open.clone());
+        }
         // The model of one class is also a model of each other class in the label.
         for Bounds { certain, open: others } in &first {
             for class in certain.members().chain(others.iter().copied()) {
@@ -190,15 +218,14 @@ impl<'a> Prober<'a> {
         }
 
         // General classes go first, and hand down what was settled for them.
-        let mut subsumers = first.into_iter().map(|bounds| bounds.certain).collect_vec();
-        for class in classes.into_iter().sorted_by_key(|class| subsumers[class.index()].len()) {
-            let bounds = Bounds { certain: subsumers[class.index()].clone(), open: open[class.index()].clone() };
+        for &class in classes.iter().sorted_by_key(|class| subsumers[class.index()].len()) {
+            let bounds = Bounds { certain: subsumers[class.index()].clone(), open: take(&mut open[class.index()]) };
             let Bounds { certain, open } = bounds.raised(&subsumers);
             let open = open.into_iter().map(|above| (PROBE, above)).collect();
             let found = self.sieve(Some((PROBE, class)), open, &subsumers)?;
             subsumers[class.index()] = certain.with(found.into_iter().map(|(_, above)| above));
         }
-        Ok(subsumers)
+        Ok(classes.iter().map(|class| take(&mut subsumers[class.index()])).collect())
     }
 
     fn probe(&mut self, class: Class) -> Result<Bounds, Exhausted> {
@@ -316,6 +343,7 @@ mod tests {
     use super::*;
     use crate::logic::{Argument, ConceptNode, Pattern, Query, Variable};
     use crate::model::random::{Case, Features};
+    use crate::reason::Settings;
 
     /// The classes of a group and of all above it. `owl:Thing` has no name.
     fn above(hierarchy: &Hierarchy, index: usize) -> Vec<Option<Name>> {
@@ -335,7 +363,7 @@ mod tests {
             if kb.statements.is_empty() || !is_consistent(&kb) {
                 continue;
             }
-            let hierarchy = classify(&kb, settings, true, budget).unwrap();
+            let hierarchy = classify(&kb, &mut Engine::new(&kb, settings, budget).unwrap(), true, budget).unwrap();
             let (mut subsumptions, mut memberships) = (FxHashSet::default(), FxHashSet::default());
             for (index, group) in hierarchy.groups.iter().enumerate() {
                 let members = group.classes.iter().copied().map(Some).chain((index == 0).then_some(None));

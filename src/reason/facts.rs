@@ -2,6 +2,7 @@
 
 use arbory_automata::{Clause, State};
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use super::Settings;
@@ -38,11 +39,15 @@ impl Roots {
         for &Fact { predicate, arguments: [member], .. } in &kb.memberships {
             graph.add_state(node(member), compiler.class(predicate));
         }
-        for (facts, kind) in [(&kb.links, Kind::ObjectProperty), (&kb.values, Kind::DataProperty)] {
-            let steps = facts.iter().map(|fact| compiler.property(fact.predicate, kind)).collect_vec();
-            let link = |(&Fact { arguments: [from, to], .. }, &step): (&Fact<2>, _)| (node(from), step, node(to));
-            graph.add_steps(facts.iter().zip(&steps).map(link));
+        let mut steps = FxHashMap::default();
+        let facts = [(&kb.links, Kind::ObjectProperty), (&kb.values, Kind::DataProperty)];
+        let facts = facts
+            .into_iter()
+            .flat_map(|(facts, kind)| facts.iter().map(move |fact| ((fact.predicate, kind), fact.arguments)));
+        for (property @ (name, kind), _) in facts.clone() {
+            steps.entry(property).or_insert_with(|| compiler.property(name, kind));
         }
+        graph.add_steps(facts.map(|(property, [from, to])| (node(from), steps[&property], node(to))));
         roots
     }
 

@@ -185,6 +185,9 @@ impl Grounding {
         let _timing = budget.enter(Stage::Sat);
         budget.count(Counter::Rounds, 1);
         let assumed = assumed.iter().map(|&atom| self.index(atom)).collect_vec();
+        if self.clauses.is_empty() {
+            return Ok(Ok(self.supported(assumed)));
+        }
         self.solver.set_callbacks(Some(Watchdog(budget.clone())));
         match self.solver.solve_with(assumed.iter().copied().map(literal)) {
             Some(true) => Ok(Ok(self.supported(assumed))),

@@ -1,6 +1,6 @@
 //! Which node each name denotes, and which nodes are known to differ.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use arbory_automata::Set;
 use rustc_hash::FxHashMap;
@@ -28,7 +28,7 @@ pub struct Identities {
     /// By name.
     named: Vec<Option<Node>>,
     unnamed: FxHashMap<Individual, Node>,
-    values: Rc<FxHashMap<Value, Node>>,
+    values: Arc<FxHashMap<Value, Node>>,
     origins: Vec<Origin>,
     /// The nodes that were merged into another, each with its representative.
     merged: FxHashMap<Node, Node>,
@@ -57,7 +57,7 @@ impl Identities {
     pub fn node_of_value(&mut self, value: Value, node: Node) -> Node {
         match self.values.get(&value) {
             Some(&known) => self.representative(known),
-            None => *Rc::make_mut(&mut self.values).entry(value).or_insert(node),
+            None => *Arc::make_mut(&mut self.values).entry(value).or_insert(node),
         }
     }
 

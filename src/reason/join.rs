@@ -30,6 +30,22 @@ pub type Seating = Vec<Option<Seat>>;
 
 pub type Tuple = SmallVec<[Node; 4]>;
 
+/// One of so many parts into which the roots are dealt.
+#[derive(Clone, Copy)]
+pub struct Part {
+    pub index: usize,
+    pub parts: usize,
+}
+
+impl Part {
+    const WHOLE: Self = Self { index: 0, parts: 1 };
+
+    /// They are dealt in runs, since neighbours tend to have close numbers.
+    fn has(self, node: Node) -> bool {
+        self.parts == 1 || node.index() / 64 % self.parts == self.index
+    }
+}
+
 /// What a seating makes of one end of an atom.
 #[derive(Clone, Copy)]
 pub enum End {
@@ -64,8 +80,15 @@ fn half(progress: Progress, direction: Direction) -> Option<Place> {
     }
 }
 
+#[derive(Default)]
+struct Answers {
+    all: Vec<Tuple>,
+    /// The same, if they are apt to be found twice.
+    known: FxHashSet<Tuple>,
+}
+
 enum Task<'t> {
-    Answers(&'t mut FxHashSet<Tuple>),
+    Answers(&'t mut Answers),
     Matches { found: &'t mut Vec<Seating>, most: usize },
     AnyMatch,
 }
@@ -93,6 +116,10 @@ pub struct Join<'a> {
     /// When each variable was seated. A search from the older end of a walk serves for more of the loop.
     seated_at: Vec<usize>,
     clock: usize,
+    /// Whether an answer may have several matches, since a variable roams or there is an `or`.
+    repeats: bool,
+    /// Where the next variable may be seated.
+    part: Part,
     single_steps: Vec<Option<Rc<[Step]>>>,
     /// For each atom, its last search.
     searches: Vec<Option<(Spot, Direction, Rc<Spots>)>>,
@@ -126,6 +153,8 @@ impl<'a> Join<'a> {
             seating,
             seated_at: vec![0; query.variables],
             clock: 0,
+            repeats: !matcher.roaming.is_empty() || matcher.condition.has_choice(),
+            part: Part::WHOLE,
             single_steps: matcher.atoms().iter().map(steps_of).collect(),
             searches: vec![None; matcher.atoms().len()],
             members: FxHashMap::default(),
@@ -134,11 +163,14 @@ impl<'a> Join<'a> {
         }
     }
 
-    /// The roots that the answer variables take, in all matches.
-    pub fn answers(&mut self) -> Result<FxHashSet<Tuple>, Exhausted> {
-        let mut answers = FxHashSet::default();
+    /// The roots that the answer variables take, in order, in all matches whose first seat is in `part`.
+    pub fn answers(mut self, part: Part) -> Result<Vec<Tuple>, Exhausted> {
+        self.part = part;
+        let mut answers = Answers::default();
         self.run(&[&self.complement.matcher().condition], &mut Task::Answers(&mut answers))?;
-        Ok(answers)
+        answers.all.sort();
+        answers.all.dedup();
+        Ok(answers.all)
     }
 
     /// Some matches that have this answer, and at least one if there is any.
@@ -171,8 +203,12 @@ impl<'a> Join<'a> {
                 None => {
                     let seats = self.query.answer.iter().filter_map(|variable| self.seating[variable.index()]);
                     let answer: Tuple = seats.map(|seat| seat.node).collect();
-                    if goals.is_empty() || !answers.contains(&answer) && self.run(goals, &mut Task::AnyMatch)? {
-                        answers.insert(answer);
+                    if self.repeats && answers.known.contains(&answer) {
+                        return Ok(());
+                    }
+                    if goals.is_empty() || self.run(goals, &mut Task::AnyMatch)? {
+                        answers.known.extend(self.repeats.then(|| answer.clone()));
+                        answers.all.push(answer);
                     }
                     return Ok(());
                 }
@@ -401,12 +437,17 @@ impl<'a> Join<'a> {
         goals: &[&'a Condition],
         task: &mut Task<'_>,
     ) -> Result<(), Halt> {
+        if !self.part.has(seat.node) {
+            return Ok(());
+        }
+        let part = std::mem::replace(&mut self.part, Part::WHOLE);
         self.clock += 1;
         for variable in variables {
             (self.seating[variable.index()], self.seated_at[variable.index()]) = (Some(seat), self.clock);
         }
         let outcome = self.search(goals, task);
         variables.iter().for_each(|variable| self.seating[variable.index()] = None);
+        self.part = part;
         outcome
     }
 }

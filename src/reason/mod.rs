@@ -28,7 +28,6 @@ use arbory_automata::matching::Matcher;
 use arbory_automata::{Budget, Clause, Counter, Exhausted, Explorer, Game, Product, Stage, TwoWay};
 pub use blame::blame;
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
 
 use self::atom::Atom;
 use self::facts::Roots;
@@ -50,7 +49,6 @@ pub struct Settings {
     pub explorer: Explorer,
     pub shortcuts: Shortcuts,
     /// How many threads may work at once. No result depends on it.
-    #[allow(dead_code)]
     pub threads: NonZeroUsize,
     /// What `holds` means.
     pub domain: Domain,
@@ -195,7 +193,7 @@ impl Engine {
         let two_way = self.world.game.product().two_way();
         budget.record(Counter::States, two_way.state_count());
         budget.record(Counter::Clauses, two_way.node_clauses().len() + two_way.edge_clauses().len());
-        budget.record(Counter::Moves, two_way.moves().len());
+        budget.record(Counter::Moves, two_way.moves().count());
     }
 
     fn measure_roots(&self, budget: &Budget) {
@@ -353,19 +351,20 @@ impl Engine {
     }
 
     fn certain_answers(&mut self, query: &CompiledQuery, budget: &Budget) -> Result<Rows, Stop> {
-        let answers = match self.learn_loops(budget)? {
+        let mut answers = match self.learn_loops(budget)? {
             Some(mut grounding) => {
-                answers::certain_answers(&mut self.world, &mut grounding, query, self.settings.shortcuts, budget)?
+                answers::certain_answers(&mut self.world, &mut grounding, query, &self.settings, budget)?
             }
-            None => FxHashSet::from_iter([Tuple::new()]),
+            None => vec![Tuple::new()],
         };
         if answers.iter().any(|tuple| tuple.len() != query.answer.len()) {
             // Only a yes-or-no query takes models away.
             return Err(Exhausted::Unconfirmed.into());
         }
         let identities = &self.world.identities;
-        let current = |tuple: Tuple| tuple.into_iter().map(|node| identities.representative(node)).collect::<Tuple>();
-        let answers: FxHashSet<Tuple> = answers.into_iter().map(current).collect();
+        answers.iter_mut().flatten().for_each(|node| *node = identities.representative(*node));
+        answers.sort();
+        answers.dedup();
         let mut rows = Rows::new(query.answer.len());
         answers.iter().for_each(|tuple| rows.push_product(tuple.iter().map(|&node| identities.names(node))));
         Ok(rows)

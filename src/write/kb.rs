@@ -2,14 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::logic::vocabulary::{STANDARD_PREFIXES, XSD, XSD_STRING};
+use super::term::{prefixed, qualified};
 use crate::logic::{
-    Axiom, Concept, ConceptNode, DataRange, DataRangeNode, FeaturePath, Kind, KnowledgeBase, Literal, Name, Operand,
-    Role, RoleNode, Term,
+    Axiom, Concept, ConceptNode, DataRange, DataRangeNode, FeaturePath, Kind, KnowledgeBase, Name, Operand, Role,
+    RoleNode, Term,
 };
-use crate::read::kb::spelling::{
-    COMPARATORS, FACETS, is_bare_name, is_iri_char, is_prefixed_name, local_name, number_type,
-};
+use crate::read::kb::spelling::{COMPARATORS, FACETS, is_bare_name, local_name};
 
 pub fn axiom(kb: &KnowledgeBase, axiom: &Axiom) -> String {
     Printer::new(kb).axiom(axiom).text
@@ -30,17 +28,20 @@ pub fn name(kb: &KnowledgeBase, name: Name) -> String {
     Printer::new(kb).name(name)
 }
 
-/// An IRI with its prefix or in full, and never by its local name alone.
-pub fn qualified_name(kb: &KnowledgeBase, name: Name) -> String {
-    match kb.names.term(name) {
-        Term::Iri(text) => iri(kb, text),
-        _ => self::name(kb, name),
-    }
+/// An IRI, which need not be interned, with its prefix or in full.
+pub fn iri(kb: &KnowledgeBase, iri: &str) -> String {
+    qualified(&kb.prefixes, Term::Iri(iri))
 }
 
-/// The same, for an IRI that need not be interned.
-pub fn iri(kb: &KnowledgeBase, iri: &str) -> String {
-    Printer::new(kb).prefixed(iri).unwrap_or_else(|| bracketed(iri))
+/// The local name by which [`name`] calls `name`, if it does so.
+pub fn bare_name(kb: &KnowledgeBase, name: Name) -> Option<&str> {
+    let Term::Iri(iri) = kb.names.term(name) else { return None };
+    let (local, is_entity) = (local_name(iri), kb.names.is_entity(name));
+    let may_be_bare = match prefixed(&kb.prefixes, iri) {
+        Some(prefixed) => prefixed.strip_prefix(':') == Some(local) && is_entity,
+        None => local == iri || is_entity && !kb.names.is(name, Kind::Individual),
+    };
+    (may_be_bare && is_bare_name(local)).then_some(local)
 }
 
 /// How tightly a text holds together, loosest first.
@@ -287,46 +288,9 @@ impl<'a> Printer<'a> {
     }
 
     fn name(&mut self, name: Name) -> String {
-        let names = &self.kb.names;
-        let iri = match names.term(name) {
-            Term::Iri(iri) => iri,
-            Term::Blank(label) => return format!("_:{label}"),
-            Term::Literal(literal) => return self.literal(literal),
-        };
-        let (prefixed, local) = (self.prefixed(iri), local_name(iri));
-        let may_be_bare = match &prefixed {
-            Some(prefixed) => prefixed.strip_prefix(':') == Some(local) && names.is_entity(name),
-            None => local == iri || names.is_entity(name) && !names.is(name, Kind::Individual),
-        };
-        if may_be_bare && is_bare_name(local) && *self.bare.entry(local).or_insert(name) == name {
-            return local.to_owned();
-        }
-        prefixed.unwrap_or_else(|| bracketed(iri))
-    }
-
-    /// The shortest way to write `iri` with a prefix that has one meaning.
-    fn prefixed(&self, iri: &str) -> Option<String> {
-        let declared = self.kb.prefixes.iter().map(|(prefix, namespace)| (prefix.as_str(), namespace.as_str()));
-        let all = STANDARD_PREFIXES.into_iter().chain(declared);
-        let shortened = all.clone().filter_map(|(prefix, namespace)| {
-            let text = format!("{prefix}:{}", iri.strip_prefix(namespace)?);
-            let is_standard = STANDARD_PREFIXES.contains(&(prefix, namespace));
-            let is_disputed = || all.clone().any(|other| other.0 == prefix && other.1 != namespace);
-            (is_prefixed_name(&text) && (is_standard || !is_disputed())).then_some(text)
-        });
-        shortened.min_by_key(String::len)
-    }
-
-    fn literal(&self, Literal { text, datatype, language }: Literal<'_>) -> String {
-        let is_plain = |datatype| match datatype {
-            "boolean" => matches!(text, "true" | "false"),
-            _ => number_type(text) == Some(datatype),
-        };
-        match language {
-            Some(language) => format!("{}@{language}", quoted(text)),
-            None if datatype == XSD_STRING => quoted(text),
-            None if datatype.strip_prefix(XSD).is_some_and(is_plain) => text.to_owned(),
-            None => format!("{}^^{}", quoted(text), self.prefixed(datatype).unwrap_or_else(|| bracketed(datatype))),
+        match bare_name(self.kb, name) {
+            Some(local) if *self.bare.entry(local).or_insert(name) == name => local.to_owned(),
+            _ => qualified(&self.kb.prefixes, self.kb.names.term(name)),
         }
     }
 }
@@ -363,25 +327,4 @@ fn restriction(role: Phrase, quantifier: &str, filler: Option<Phrase>) -> Phrase
 
 fn spelt<T: PartialEq>(spellings: &[(&'static str, T)], meaning: T) -> &'static str {
     spellings.iter().find(|(_, other)| *other == meaning).map_or("", |&(spelling, _)| spelling)
-}
-
-fn bracketed(iri: &str) -> String {
-    format!("<{}>", escaped(iri, |c| is_iri_char(c) && c != '\\'))
-}
-
-fn quoted(text: &str) -> String {
-    format!("\"{}\"", escaped(text, |c| !c.is_control() && !matches!(c, '"' | '\\')))
-}
-
-fn escaped(text: &str, is_plain: impl Fn(char) -> bool) -> String {
-    let mut written = String::new();
-    for c in text.chars() {
-        match c {
-            _ if is_plain(c) => written.push(c),
-            '\n' | '\r' | '\t' | '\\' => written.extend(c.escape_default()),
-            '"' if is_plain(' ') => written += "\\\"",
-            _ => written += &format!("\\u{:04X}", c as u32),
-        }
-    }
-    written
 }

@@ -1,14 +1,19 @@
 //! The four result formats of SPARQL 1.1.
 
-use std::borrow::Cow;
-use std::io::{self, Write};
+use std::io::{self, BufWriter, IntoInnerError, Write};
 
 use itertools::Itertools;
 use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, TermRef, Variable};
 use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 
 use crate::logic::vocabulary::{XSD, XSD_STRING};
+use crate::logic::{self, Literal};
+use crate::read::kb::spelling::is_plain_iri;
 use crate::table::{Table, Term, TermKind};
+
+const BUFFER_BYTES: usize = 1 << 16;
+
+type Buffer<'a> = BufWriter<&'a mut dyn Write>;
 
 /// A format for the results of a query, as SPARQL 1.1 defines it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -26,25 +31,23 @@ pub enum Format {
 }
 
 impl Format {
-    /// Writes a table, in many small pieces: give it a buffered writer.
+    /// Writes a table. The output is buffered.
     ///
     /// # Errors
     ///
     /// Those of `out`, and [`io::ErrorKind::InvalidData`], before any output, if XML cannot hold a character.
     pub fn write_table(self, table: &Table, mut out: impl Write) -> io::Result<()> {
+        let mut out = Buffer::with_capacity(BUFFER_BYTES, &mut out);
         match self {
-            Self::Tsv => serialize(QueryResultsFormat::Tsv, table, out),
-            Self::Csv => csv(table, out),
-            Self::Json => {
-                serialize(QueryResultsFormat::Json, table, &mut out)?;
-                writeln!(out)
-            }
+            Self::Tsv => tsv(table, &mut out)?,
+            Self::Csv => csv(table, &mut out)?,
+            Self::Json => serialize(QueryResultsFormat::Json, table, &mut out)?,
             Self::Xml => {
                 table.rows().flatten().flatten().try_for_each(fits_xml)?;
                 serialize(QueryResultsFormat::Xml, table, KeepReturns(&mut out))?;
-                writeln!(out)
             }
         }
+        out.into_inner().map(drop).map_err(IntoInnerError::into_error)
     }
 
     /// Writes the result of a yes-or-no query. In TSV and CSV it is the line `true` or `false`.
@@ -62,61 +65,103 @@ impl Format {
     }
 }
 
+/// JSON or XML, on one line.
 fn serialize(format: QueryResultsFormat, table: &Table, out: impl Write) -> io::Result<()> {
     let variables = table.columns().iter().map(Variable::new_unchecked).collect_vec();
     let serializer = QueryResultsSerializer::from_format(format);
     let mut serializer = serializer.serialize_solutions_to_writer(out, variables.clone())?;
     for row in table.rows() {
-        let bound = variables.iter().zip(row).filter_map(|(variable, cell)| Some((variable, cell.as_ref()?)));
-        let bound = bound.map(|(variable, term)| (variable, term, spelling(format, term))).collect_vec();
-        serializer.serialize(bound.iter().map(|(variable, term, text)| (*variable, rdf_term(term, text))))?;
+        let cells = variables.iter().zip(row);
+        serializer.serialize(cells.filter_map(|(variable, cell)| Some((variable, rdf_term(cell.as_ref()?)))))?;
     }
-    serializer.finish().map(drop)
+    writeln!(serializer.finish()?)
 }
 
-/// The serializer puts an IRI into TSV as it is, where a stray tab or `>` would break the row.
-fn spelling(format: QueryResultsFormat, term: &Term) -> Cow<'_, str> {
-    let is_barred = |c: char| c <= ' ' || matches!(c, '<' | '>' | '"' | '{' | '}' | '|' | '^' | '`' | '\\');
-    if format != QueryResultsFormat::Tsv || term.kind() != TermKind::Iri || !term.text().contains(is_barred) {
-        return term.text().into();
-    }
-    term.text().chars().map(|c| if is_barred(c) { format!("%{:02X}", c as u32) } else { c.into() }).collect()
-}
-
-fn rdf_term<'a>(term: &'a Term, text: &'a str) -> TermRef<'a> {
-    match (term.kind(), term.language()) {
-        (TermKind::Iri, _) => NamedNodeRef::new_unchecked(text).into(),
-        (TermKind::Blank, _) => BlankNodeRef::new_unchecked(text).into(),
-        (TermKind::Literal, Some(language)) => LiteralRef::new_language_tagged_literal_unchecked(text, language).into(),
-        (TermKind::Literal, None) => {
-            let datatype = NamedNodeRef::new_unchecked(term.datatype().unwrap_or(XSD_STRING));
-            LiteralRef::new_typed_literal(text, datatype).into()
+fn rdf_term(term: &Term) -> TermRef<'_> {
+    match term.get() {
+        logic::Term::Iri(iri) => NamedNodeRef::new_unchecked(iri).into(),
+        logic::Term::Blank(label) => BlankNodeRef::new_unchecked(label).into(),
+        logic::Term::Literal(Literal { text, language: Some(language), .. }) => {
+            LiteralRef::new_language_tagged_literal_unchecked(text, language).into()
+        }
+        logic::Term::Literal(Literal { text, datatype, .. }) => {
+            LiteralRef::new_typed_literal(text, NamedNodeRef::new_unchecked(datatype)).into()
         }
     }
 }
 
+/// The serializer puts an IRI into TSV as it is, where a stray tab or `>` would break the row.
+fn tsv(table: &Table, out: &mut Buffer<'_>) -> io::Result<()> {
+    writeln!(out, "{}", table.columns().iter().map(|column| format!("?{column}")).format("\t"))?;
+    separated(table, ["\t", "\n"], out, |term, out| match term.get() {
+        logic::Term::Iri(iri) if is_plain_iri(iri.as_bytes()) => put(["<", iri, ">"], out),
+        logic::Term::Iri(iri) => {
+            let spelt = |byte| if is_plain_iri(&[byte]) { vec![byte] } else { format!("%{byte:02X}").into_bytes() };
+            out.write_all(&[vec![b'<'], iri.bytes().flat_map(spelt).collect(), vec![b'>']].concat())
+        }
+        logic::Term::Blank(label) => put(["_:", label], out),
+        logic::Term::Literal(Literal { text, datatype: XSD_STRING, .. }) if !has_any(text, b"\t\n\r\"\\") => {
+            put(["\"", text, "\""], out)
+        }
+        logic::Term::Literal(_) => tsv_literal(term, out),
+    })
+}
+
+/// The serializer knows Turtle's escapes and short forms, but writes only tables. This is the cell of a table of one.
+fn tsv_literal(literal: &Term, out: &mut Buffer<'_>) -> io::Result<()> {
+    let variable = Variable::new_unchecked("");
+    let serializer = QueryResultsSerializer::from_format(QueryResultsFormat::Tsv);
+    let mut serializer = serializer.serialize_solutions_to_writer(Vec::with_capacity(128), vec![variable.clone()])?;
+    serializer.serialize([(&variable, rdf_term(literal))])?;
+    out.write_all(serializer.finish()?.split(|&byte| byte == b'\n').nth(1).unwrap_or_default())
+}
+
 /// The serializer's own CSV leaves a comma in an IRI unquoted.
-fn csv(table: &Table, mut out: impl Write) -> io::Result<()> {
+fn csv(table: &Table, out: &mut Buffer<'_>) -> io::Result<()> {
     write!(out, "{}\r\n", table.columns().join(","))?;
+    separated(table, [",", "\r\n"], out, |term, out| {
+        let text = term.text();
+        let mark = match term.kind() {
+            TermKind::Blank => "_:",
+            _ if looks_like_formula(text) && !is_number(term) => "'",
+            _ => "",
+        };
+        // A semicolon is the separator of spreadsheets in much of the world.
+        if text.is_empty() || has_any(text, b"\",;\t\n\r") {
+            put(["\"", mark, &text.replace('"', "\"\""), "\""], out)
+        } else {
+            put([mark, text], out)
+        }
+    })
+}
+
+fn separated(
+    table: &Table,
+    [separator, line_end]: [&str; 2],
+    out: &mut Buffer<'_>,
+    field: impl Fn(&Term, &mut Buffer<'_>) -> io::Result<()>,
+) -> io::Result<()> {
     for row in table.rows() {
-        let fields = row.iter().map(|cell| cell.as_ref().map(csv_field).unwrap_or_default());
-        write!(out, "{}\r\n", fields.format(","))?;
+        for (column, cell) in row.iter().enumerate() {
+            if column > 0 {
+                put([separator], out)?;
+            }
+            cell.iter().try_for_each(|term| field(term, out))?;
+        }
+        put([line_end], out)?;
     }
     Ok(())
 }
 
-fn csv_field(term: &Term) -> String {
-    let mark = match term.kind() {
-        TermKind::Blank => "_:",
-        _ if looks_like_formula(term.text()) && !is_number(term) => "'",
-        _ => "",
-    };
-    // A semicolon is the separator of spreadsheets in much of the world.
-    if term.text().is_empty() || term.text().contains(['"', ',', ';', '\t', '\n', '\r']) {
-        format!("\"{mark}{}\"", term.text().replace('"', "\"\""))
-    } else {
-        format!("{mark}{}", term.text())
-    }
+#[inline]
+fn put<const N: usize>(pieces: [&str; N], out: &mut Buffer<'_>) -> io::Result<()> {
+    pieces.iter().try_for_each(|piece| out.write_all(piece.as_bytes()))
+}
+
+/// With no early exit, the loop is vectorised.
+#[inline]
+fn has_any<const N: usize>(text: &str, wanted: &[u8; N]) -> bool {
+    text.bytes().fold(false, |found, byte| wanted.iter().fold(found, |found, &wanted| found | (byte == wanted)))
 }
 
 fn looks_like_formula(text: &str) -> bool {
@@ -163,7 +208,6 @@ mod tests {
 
     use super::*;
     use crate::logic::vocabulary::RDF_LANG_STRING;
-    use crate::logic::{self, Literal};
 
     const INTEGER: &str = "http://www.w3.org/2001/XMLSchema#integer";
 
@@ -172,7 +216,7 @@ mod tests {
     }
 
     fn column(terms: &[logic::Term<'_>]) -> Table {
-        let cells = terms.iter().map(|&term| Some(Term::new(term, "it".into()))).collect();
+        let cells = terms.iter().map(|&term| Some(Term::bare(term))).collect();
         Table::new(vec!["x".into()], cells, terms.len())
     }
 
@@ -191,7 +235,7 @@ mod tests {
             literal(" <a>\t\"b\" & \\ \r\n c ", XSD_STRING),
             logic::Term::Literal(Literal { text: "=chat", datatype: RDF_LANG_STRING, language: Some("fr") }),
         ]);
-        let expected = table.rows().flatten().flatten().map(|term| rdf_term(term, term.text())).collect_vec();
+        let expected = table.rows().flatten().flatten().map(rdf_term).collect_vec();
         for (format, media_type) in [(Format::Tsv, "tsv"), (Format::Json, "json"), (Format::Xml, "xml")] {
             let text = written(format, &table);
             assert!(!text.contains('\r'), "{text}");
@@ -227,7 +271,7 @@ mod tests {
 
     #[test]
     fn an_unbound_cell_is_empty() {
-        let cells = vec![None, Some(Term::new(logic::Term::Iri("a"), "a".into()))];
+        let cells = vec![None, Some(Term::bare(logic::Term::Iri("a")))];
         let table = Table::new(vec!["x".into(), "y".into()], cells, 1);
         assert_eq!(written(Format::Tsv, &table), "?x\t?y\n\t<a>\n");
         assert_eq!(written(Format::Csv, &table), "x,y\r\n,a\r\n");

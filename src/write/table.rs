@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::kb;
+use super::{kb, order};
 use crate::logic::{self, Kind, KnowledgeBase, Name, Rows};
 use crate::read::kb::spelling::{is_bare_name, local_name};
 use crate::table::{Table, Term};
@@ -18,7 +18,9 @@ type Rank = u32;
 /// The rows may repeat and come in any order.
 pub fn table(kb: &KnowledgeBase, columns: Vec<String>, parts: Vec<Part<'_>>) -> Table {
     // Texts are compared once, to rank the names. Rows then sort by rank.
-    let names = in_order(kb, parts.iter().flat_map(|(_, rows)| rows.iter()).flatten());
+    let mut used = FixedBitSet::with_capacity(kb.names.len());
+    parts.iter().flat_map(|(_, rows)| rows.iter()).flatten().for_each(|name| used.insert(name.index()));
+    let names = order::sorted(&kb.names, kb.names.iter().filter(|name| used[name.index()]));
     let mut ranks: Vec<Rank> = vec![0; kb.names.len()];
     names.iter().zip(1..).for_each(|(name, rank)| ranks[name.index()] = rank);
     let mut ranked = Rows::new(columns.len());
@@ -36,32 +38,40 @@ pub fn table(kb: &KnowledgeBase, columns: Vec<String>, parts: Vec<Part<'_>>) -> 
     Table::new(columns, cells, ranked.iter().len())
 }
 
-/// Each of `names` once, sorted by text.
-fn in_order<'a>(kb: &KnowledgeBase, names: impl Iterator<Item = &'a Name>) -> Vec<Name> {
-    let mut seen = FixedBitSet::with_capacity(kb.names.len());
-    let mut names = names.copied().filter(|name| !seen.put(name.index())).collect_vec();
-    names.sort_unstable_by_key(|&name| kb.names.term(name));
-    names
+/// A name goes by its local name if no other of its kind has the same. `names` has no repeats.
+pub fn terms(kb: &KnowledgeBase, names: &[Name], kind: Kind) -> Vec<Term> {
+    let shared = share_local_name(kb, names, kind);
+    let is_bare = |name: Name| match kb.names.term(name) {
+        logic::Term::Iri(iri) if !shared[name.index()] => is_bare_name(local_name(iri)),
+        // Alone in a message, a class would go by the local name that it shares here.
+        _ => kind != Kind::Class && kb::bare_name(kb, name).is_some(),
+    };
+    Term::pooled(names.iter().map(|&name| (kb.names.term(name), is_bare(name))), &kb.prefixes)
 }
 
-/// A name goes by its local name if no other of its kind has the same.
-pub fn terms(kb: &KnowledgeBase, names: &[Name], kind: Kind) -> Vec<Term> {
-    let local = |name| match kb.names.term(name) {
-        logic::Term::Iri(iri) => Some(local_name(iri)),
+/// Those of `names` whose local name another of them has too, or another name of this kind.
+fn share_local_name(kb: &KnowledgeBase, names: &[Name], kind: Kind) -> FixedBitSet {
+    let with_local = |name| match kb.names.term(name) {
+        logic::Term::Iri(iri) => Some((name, local_name(iri))),
         _ => None,
     };
-    let mut bearers: FxHashMap<&str, usize> = names.iter().filter_map(|&name| Some((local(name)?, 0))).collect();
-    let of_the_query = names.iter().copied().filter(|&name| !kb.names.is(name, kind));
-    for local in kb.names.of_kind(kind).chain(of_the_query).filter_map(local) {
-        bearers.entry(local).and_modify(|count| *count += 1);
+    let mut given = FixedBitSet::with_capacity(kb.names.len());
+    let mut shared = given.clone();
+    given.extend(names.iter().map(|name| name.index()));
+    let mut bearers = FxHashMap::<&str, Name>::default();
+    for (name, local) in names.iter().copied().filter_map(with_local) {
+        if let Some(other) = bearers.insert(local, name) {
+            shared.extend([name.index(), other.index()]);
+        }
     }
-    let short = |name| match local(name) {
-        Some(local) if bearers[local] == 1 && is_bare_name(local) => local.to_owned(),
-        // Alone in a message, a class would go by the local name that it shares here.
-        Some(local) if bearers[local] > 1 && kind == Kind::Class => kb::qualified_name(kb, name),
-        _ => kb::name(kb, name),
-    };
-    names.iter().map(|&name| Term::new(kb.names.term(name), short(name))).collect()
+    bearers.retain(|_, name| !shared[name.index()]);
+    for (_, local) in kb.names.of_kind(kind).filter(|name| !given[name.index()]).filter_map(with_local) {
+        if bearers.is_empty() {
+            break;
+        }
+        shared.extend(bearers.remove(local).map(Name::index));
+    }
+    shared
 }
 
 #[cfg(test)]

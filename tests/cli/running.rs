@@ -9,7 +9,7 @@ const QUERY: &str = "q(?x, ?y) :- next/next?(?x, ?y), C1(?y)";
 
 /// Enough classes and triples to be worth splitting, with blank nodes and choices.
 fn large_folder() -> Folder {
-    let classes = (2..300).map(|i| format!("C{i} SubClassOf C{} and r some C{}", i / 2, i / 3));
+    let classes = (2..600).map(|i| format!("C{i} SubClassOf C{} and r some C{}", i / 2, i / 3));
     let choices = ["Either EquivalentTo C2 or C3", "Lower EquivalentTo r some C5", "Either(a)"].map(String::from);
     let name = |i: usize| if i.is_multiple_of(100) { format!("_:b{i}") } else { format!("<urn:test:individual:{i}>") };
     let link = |i| format!("{} <urn:test:next> {} .", name(i), name(i * 7 % 20_011));
@@ -20,7 +20,7 @@ fn large_folder() -> Folder {
 #[test]
 fn the_output_is_the_same_for_any_number_of_threads() {
     let folder = large_folder();
-    for (command, least) in [(&["check"][..], 1), (&["query", "-e", QUERY], 20_000), (&["classify"], 300)] {
+    for (command, least) in [(&["check"][..], 1), (&["query", "-e", QUERY], 20_000), (&["classify"], 600)] {
         let run = |threads| folder.run(&[command, &["data.nt", "classes.kb", "--threads", threads]].concat());
         let alone = run("1");
         assert!(alone.out.lines().count() >= least, "{}", alone.err);

@@ -158,7 +158,7 @@ impl Play<'_> {
             self.learner.implied_steps.insert(with.clone(), implied);
         }
         let moves = self.product.two_way().moves_across(&parent.label, self.learner.implied_steps[&with].members());
-        Ok(Demand(kind.clone(), moves.map(|sent| sent.effect).collect()))
+        Ok(Demand(kind.clone(), moves.into_iter().map(|sent| sent.effect).collect()))
     }
 
     fn known_child(&mut self, parent: &Parent, demand: &Demand) -> Option<NodeId> {

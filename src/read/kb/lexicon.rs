@@ -154,9 +154,7 @@ pub fn kinds(names: &Names, name: Name) -> impl Iterator<Item = Kind> {
 
 /// An IRI, the label of a blank node, or the text of a literal.
 pub fn text(names: &Names, name: Name) -> &str {
-    match names.term(name) {
-        Term::Iri(text) | Term::Blank(text) | Term::Literal(Literal { text, .. }) => text,
-    }
+    names.term(name).text()
 }
 
 /// Whether `iri` belongs to RDF, RDFS, OWL or XSD. No bare name means one of those: `date` and `type` are the user's.

@@ -31,6 +31,24 @@ pub fn is_iri_char(c: char) -> bool {
     !(c.is_whitespace() || c.is_control() || matches!(c, '<' | '>' | '"'))
 }
 
+/// Whether `iri` has no escape, and no character that Turtle bars between `<` and `>`.
+pub fn is_plain_iri(iri: &[u8]) -> bool {
+    let is_barred = |byte: u8| {
+        let is_either = |one, other| (byte == one) | (byte == other);
+        (byte <= b' ')
+            | is_either(b'<', b'>')
+            | is_either(b'"', b'`')
+            | is_either(b'\\', b'^')
+            | (byte.wrapping_sub(b'{') <= b'}' - b'{')
+    };
+    // With a fixed length and no early exit, the loop becomes a few vector instructions.
+    let has_barred = |chunk: &[u8; 16]| chunk.iter().fold(false, |found, &byte| found | is_barred(byte));
+    match iri.last_chunk() {
+        Some(last) => !has_barred(last) && !iri.as_chunks().0.iter().any(has_barred),
+        None => !iri.iter().any(|&byte| is_barred(byte)),
+    }
+}
+
 pub fn local_name(iri: &str) -> &str {
     iri.bytes().rposition(|byte| matches!(byte, b'#' | b'/' | b':')).map_or(iri, |at| &iri[at + 1..])
 }

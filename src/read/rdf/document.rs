@@ -1,5 +1,9 @@
 //! Interns the triples of one file as a parser finds them.
 
+use std::fmt::Write;
+
+use arbory_automata::{Budget, Counter};
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::word::{Type, Word, Words};
@@ -9,6 +13,9 @@ use crate::read::Header;
 
 /// The length past which a blank node's label is taken for the random number that the parsers give to `[]`.
 const RANDOM_LABEL: usize = 20;
+
+/// How many triples are reported to the budget at a time.
+const COUNTED: usize = 1024;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Triple {
@@ -38,16 +45,20 @@ pub struct Document<'a> {
     unlabelled: FxHashMap<u128, Name>,
     blanks: usize,
     scratch: String,
+    budget: &'a Budget,
 }
 
 impl<'a> Document<'a> {
-    pub fn new(file: FileId, kb: &'a mut KnowledgeBase, Triples(triples): &'a mut Triples) -> Self {
+    pub fn new(file: FileId, kb: &'a mut KnowledgeBase, Triples(triples): &'a mut Triples, budget: &'a Budget) -> Self {
         let start = triples.len();
-        Self { kb, triples, file, start, unlabelled: FxHashMap::default(), blanks: 0, scratch: String::new() }
+        Self { kb, triples, file, start, unlabelled: FxHashMap::default(), blanks: 0, scratch: String::new(), budget }
     }
 
     pub(super) fn add_names(&mut self, [subject, predicate, object]: [Name; 3], line: u32) {
         self.triples.push(Triple { subject, predicate, object, origin: Origin { file: self.file, line } });
+        if (self.triples.len() - self.start).is_multiple_of(COUNTED) {
+            self.budget.count(Counter::Triples, COUNTED);
+        }
     }
 
     pub(super) fn add(&mut self, terms: [Term<'_>; 3], line: u32) {
@@ -68,7 +79,11 @@ impl<'a> Document<'a> {
             Term::Iri(_) => self.kb.names.intern(term),
             Term::Blank(label) => match random_number(label) {
                 Some(number) => self.unlabelled(number),
-                None => self.kb.names.intern(Term::Blank(&format!("f{}_{label}", self.file.index()))),
+                None => {
+                    self.scratch.clear();
+                    let _ = write!(self.scratch, "f{}_{label}", self.file.index());
+                    self.kb.names.intern(Term::Blank(&self.scratch))
+                }
             },
             Term::Literal(Literal { text, language: Some(language), .. }) => self.string(text, language),
             Term::Literal(Literal { text, datatype, .. }) if datatype.strip_prefix(RDF) == Some("PlainLiteral") => {
@@ -107,8 +122,10 @@ impl<'a> Document<'a> {
     /// What the file says of itself. Its properties and datatypes are declared at once, for Manchester syntax needs them.
     pub(super) fn finish(self) -> Header {
         let (names, triples) = (&mut self.kb.names, &self.triples[self.start..]);
+        self.budget.count(Counter::Triples, triples.len() % COUNTED);
         let words = Words::find(names);
-        for &triple in triples {
+        let schema = triples.iter().copied().filter(|&triple| !words.of(triple).is_data()).collect_vec();
+        for &triple in &schema {
             if let Some(kind) = words.of(triple).declares().filter(|&kind| kind != Kind::Class) {
                 words.declare(triple.subject, kind, names);
             }
@@ -119,13 +136,16 @@ impl<'a> Document<'a> {
         };
         let mut header = Header::default();
         let mut ontologies = FxHashSet::default();
-        for &triple in triples {
+        for &triple in &schema {
             match words.of(triple) {
                 Word::Is(Type::Ontology) => drop(ontologies.insert(triple.subject)),
                 Word::VersionIri => header.iris.extend(iri(triple.object)),
                 Word::Imports => header.imports.extend(iri(triple.object).map(|iri| (iri, triple.origin))),
                 _ => {}
             }
+        }
+        if ontologies.is_empty() {
+            return header;
         }
         // OWL 1 also gives the type to an ontology that is merely imported or named as a prior version.
         let about_ontologies = triples.iter().filter(|triple| ontologies.contains(&triple.subject));

@@ -10,10 +10,15 @@ use super::document::Triple;
 use super::word::{Constant, Type, Word, Words};
 use crate::logic::{FileId, Name, Names};
 
+/// The fewest triples that are freed at a time.
+const FREED: usize = 1 << 16;
+
 pub struct Graph {
-    pub triples: Vec<Triple>,
+    triples: Vec<Triple>,
+    /// The triples that are not [data](Word::is_data), in order.
+    schema: Vec<Part>,
     pub words: Words,
-    /// For each subject, the places of its triples that are [parts](Word::is_part).
+    /// For each subject, where in `schema` its [parts](Word::is_part) are.
     parts: FxHashMap<Name, SmallVec<[u32; 4]>>,
     /// The cells of the lists that belong to OWL's or SWRL's syntax.
     syntax_cells: FixedBitSet,
@@ -23,7 +28,7 @@ pub struct Graph {
 /// A triple that describes its subject together with others.
 #[derive(Clone, Copy)]
 pub struct Part {
-    /// In [`Graph::triples`].
+    /// Among all triples.
     pub place: usize,
     pub word: Word,
     pub triple: Triple,
@@ -33,10 +38,11 @@ impl Graph {
     pub fn new(triples: Vec<Triple>, names: &Names) -> Self {
         let syntax_cells = FixedBitSet::with_capacity(names.len());
         let words = Words::find(names);
-        let ontologies = triples.iter().filter(|&&triple| words.of(triple) == Word::Is(Type::Ontology));
-        let ontology_files = ontologies.map(|triple| triple.origin.file).collect();
-        let mut graph = Self { triples, words, parts: FxHashMap::default(), syntax_cells, ontology_files };
+        let (schema, parts, ontology_files) = Default::default();
+        let mut graph = Self { triples, schema, words, parts, syntax_cells, ontology_files };
         graph.index_from(0);
+        let ontologies = graph.schema().filter(|part| part.word == Word::Is(Type::Ontology));
+        graph.ontology_files = ontologies.map(|part| part.triple.origin.file).collect();
         let stated = graph.triples.len();
         graph.triples.extend(graph.only_reified());
         graph.index_from(stated);
@@ -49,11 +55,26 @@ impl Graph {
         self.triples.iter().map(|&triple| (self.words.of(triple), triple))
     }
 
-    pub fn parts(&self, node: Name) -> impl Iterator<Item = Part> {
-        self.parts.get(&node).into_iter().flatten().map(|&place| {
-            let triple = self.triples[place as usize];
-            Part { place: place as usize, word: self.words.of(triple), triple }
+    /// Takes out all triples, in order, and frees their memory as they go: the facts that they become need as much.
+    /// The schema stays.
+    pub fn drain(&mut self) -> impl ExactSizeIterator<Item = Triple> + use<> {
+        let mut stack = std::mem::take(&mut self.triples);
+        stack.reverse();
+        (0..stack.len()).rev().map(move |top| {
+            let triple = stack.swap_remove(top);
+            if stack.capacity() - top > FREED.max(top / 16) {
+                stack.shrink_to_fit();
+            }
+            triple
         })
+    }
+
+    pub fn schema(&self) -> impl Iterator<Item = Part> {
+        self.schema.iter().copied()
+    }
+
+    pub fn parts(&self, node: Name) -> impl Iterator<Item = Part> {
+        self.parts.get(&node).into_iter().flatten().map(|&index| self.schema[index as usize])
     }
 
     /// The object of a part.
@@ -104,8 +125,12 @@ impl Graph {
 
     fn index_from(&mut self, start: usize) {
         for (place, &triple) in self.triples.iter().enumerate().skip(start) {
-            if self.words.of(triple).is_part() {
-                self.parts.entry(triple.subject).or_default().push(place as u32);
+            let word = self.words.of(triple);
+            if !word.is_data() {
+                if word.is_part() {
+                    self.parts.entry(triple.subject).or_default().push(self.schema.len() as u32);
+                }
+                self.schema.push(Part { place, word, triple });
             }
         }
     }
@@ -113,11 +138,14 @@ impl Graph {
     /// An annotated axiom holds even where its main triple is left out.
     fn only_reified(&self) -> Vec<Triple> {
         let mut missing: IndexMap<[Name; 3], _, FxBuildHasher> = self
-            .iter()
-            .filter(|&(word, _)| word == Word::AnnotatedSource)
-            .filter_map(|(_, triple)| Some((self.reified(triple.subject)?, triple.origin)))
+            .schema()
+            .filter(|part| part.word == Word::AnnotatedSource)
+            .filter_map(|Part { triple, .. }| Some((self.reified(triple.subject)?, triple.origin)))
             .collect();
         for triple in &self.triples {
+            if missing.is_empty() {
+                break;
+            }
             missing.swap_remove(&triple.names());
         }
         let triple =
@@ -127,7 +155,7 @@ impl Graph {
 
     fn mark_syntax_cells(&mut self) {
         let mut cells =
-            self.iter().filter(|(word, _)| word.takes_list()).map(|(_, triple)| triple.object).collect_vec();
+            self.schema().filter(|part| part.word.takes_list()).map(|part| part.triple.object).collect_vec();
         while let Some(cell) = cells.pop() {
             if !self.syntax_cells.put(cell.index()) {
                 cells.extend(self.object(cell, Word::Rest));

@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 use super::document::Triple;
-use super::graph::Graph;
+use super::graph::{Graph, Part};
 use super::word::{Constant, Type, Word, is_built_in_datatype};
 use crate::logic::{Characteristic, Kind, Name, Names, Term};
 use crate::read::MAX_NESTING;
@@ -21,7 +21,7 @@ impl Sort {
 
     /// The sort of a property that has `object` as a value.
     pub fn of_value(object: Name, names: &Names) -> Self {
-        if matches!(names.term(object), Term::Literal(_)) { Sort::Data } else { Sort::Object }
+        if names.is_literal(object) { Sort::Data } else { Sort::Object }
     }
 
     pub fn kind(self) -> Kind {
@@ -107,7 +107,7 @@ impl Kinds {
             [Kind::Class, Kind::Datatype, Kind::ObjectProperty, Kind::DataProperty, Kind::AnnotationProperty];
         let declared_elsewhere = names.iter().filter(|&name| SCHEMA.iter().any(|&kind| names.is(name, kind)));
         self.schema.extend(declared_elsewhere.map(Name::index));
-        for (word, Triple { subject, origin, .. }) in graph.iter() {
+        for Part { word, triple: Triple { subject, origin, .. }, .. } in graph.schema() {
             match word {
                 // RDFS knows no annotations: outside an ontology, what it says of a class or a property is data.
                 Word::Is(Type::PlainClass) if !graph.is_ontology(origin.file) => {
@@ -269,7 +269,7 @@ impl Uses<'_> {
 }
 
 fn declare_defined_datatypes(graph: &Graph, names: &mut Names) {
-    for (word, Triple { subject, object, .. }) in graph.iter() {
+    for Part { word, triple: Triple { subject, object, .. }, .. } in graph.schema() {
         let is_datatype = match word {
             Word::OnDatatype | Word::DatatypeComplementOf => true,
             Word::EquivalentClass => sort_of_filler(object, graph, names) == Some(Sort::Data),

@@ -21,21 +21,22 @@ use crate::read::source::poll;
 
 /// Adds the meaning of `triples` to `kb`, under the declarations that both hold. The header has only messages.
 pub fn map(triples: Triples, kb: &mut KnowledgeBase, budget: &Budget) -> Result<Header, Diagnostic> {
-    let graph = Graph::new(triples.0, &kb.names);
+    let mut graph = Graph::new(triples.0, &kb.names);
     let kinds = Kinds::infer(&graph, &mut kb.names);
+    let triples = graph.drain();
     let earlier = kb.statements.len();
     let mut mapper = Mapper {
         graph: &graph,
         kinds: &kinds,
         kb,
         nesting: Nesting::default(),
-        used: FixedBitSet::with_capacity(graph.triples.len()),
+        used: FixedBitSet::with_capacity(triples.len()),
         lapses: BTreeMap::new(),
         skipped: Vec::new(),
     };
-    for (place, (word, triple)) in graph.iter().enumerate() {
+    for (place, triple) in triples.enumerate() {
         poll(budget)?;
-        mapper.triple(Part { place, word, triple })?;
+        mapper.triple(Part { place, word: graph.words.of(triple), triple })?;
     }
     mapper.note_unused_parts();
     let header =
@@ -74,10 +75,14 @@ pub struct Mapper<'a> {
 }
 
 impl Mapper<'_> {
+    #[inline]
     pub fn declare(&mut self, name: Name, kind: Kind, origin: Origin) {
-        if self.kb.names.is(name, kind) {
-            return;
+        if !self.kb.names.is(name, kind) {
+            self.declare_anew(name, kind, origin);
         }
+    }
+
+    fn declare_anew(&mut self, name: Name, kind: Kind, origin: Origin) {
         self.kb.names.declare(name, kind);
         let Term::Iri(iri) = self.kb.names.term(name) else { return };
         let what = match kind {
@@ -109,11 +114,11 @@ impl Mapper<'_> {
     }
 
     pub fn is_blank(&self, name: Name) -> bool {
-        matches!(self.kb.names.term(name), Term::Blank(_))
+        self.kb.names.is_blank(name)
     }
 
     pub fn is_literal(&self, name: Name) -> bool {
-        matches!(self.kb.names.term(name), Term::Literal(_))
+        self.kb.names.is_literal(name)
     }
 
     pub fn mark_used(&mut self, part: Part) {
@@ -216,7 +221,7 @@ impl Mapper<'_> {
 
     fn note_unused_parts(&mut self) {
         let mut nodes = FxHashSet::default();
-        for (place, (word, triple)) in self.graph.iter().enumerate() {
+        for Part { place, word, triple } in self.graph.schema() {
             if word.is_part() && !self.used[place] && nodes.insert(triple.subject) {
                 self.skip(triple.origin, format!("{} belongs to no axiom", self.show_triple(triple)));
             }

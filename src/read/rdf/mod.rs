@@ -14,6 +14,7 @@ mod graph;
 mod kinds;
 mod mapper;
 mod rdf_xml;
+mod scan;
 #[cfg(test)]
 mod tests;
 mod turtle;

@@ -3,89 +3,174 @@
 //! Big data has a statement on each line. Lines are read so until one is not such a statement; the parser of TriG,
 //! which includes Turtle, then takes the rest.
 
-use memchr::{memchr, memchr2};
+use std::num::NonZeroUsize;
+
+use itertools::Itertools;
 use oxttl::trig::LowLevelTriGParser;
 use oxttl::{NQuadsParser, TriGParser, TurtleSyntaxError};
 
 use super::Document;
+use super::scan::{self, Line, Statement, Token};
 use crate::diagnostic::Diagnostic;
-use crate::logic::vocabulary::{RDF_LANG_STRING, XSD_STRING};
-use crate::logic::{Literal, Term};
-use crate::read::Header;
+use crate::logic::Name;
+use crate::read::ahead::run_ahead;
 use crate::read::decode::Text;
+use crate::read::{Header, LoadOptions};
+use crate::shortcut::Shortcut;
+
+/// About how many bytes are decoded and scanned at a time. A block stays in the cache until it is interned.
+const BLOCK: usize = 1 << 17;
 
 /// The parser reads an unfinished token anew whenever it is asked. Past this length, it is not asked at every line.
 const LONG_TOKEN: usize = 1 << 16;
 
-pub fn read(mut text: Text<'_>, base: &str, mut document: Document<'_>) -> Result<Header, Diagnostic> {
+type Done = Result<(), Diagnostic>;
+
+/// Blocks are decoded and scanned ahead. They are interned in order, so names get the same numbers on any run.
+pub fn read(
+    mut text: Text<'_>,
+    base: &str,
+    options: &LoadOptions,
+    document: Document<'_>,
+) -> Result<Header, Diagnostic> {
     let file = text.name().to_owned();
-    let mut has_quads = false;
-    while let Some((number, line)) = text.next_line()? {
-        if let Some((terms, in_graph)) = simple_statement(line) {
-            has_quads |= in_graph;
-            document.add(terms, number);
-            continue;
+    let threads = if text.look_ahead(BLOCK)? { options.threads } else { NonZeroUsize::MIN };
+    let find_terms = options.shortcuts.has(Shortcut::LineScanner);
+    let blocks = std::iter::from_fn(|| text.next_lines(BLOCK).transpose())
+        .map_ok(|(first, text)| Block { first, lines: scan::lines(&text, find_terms), text })
+        .take_while_inclusive(Result::is_ok);
+    let mut reader = Reader { file: &file, base, document, has_quads: false, above: None, terse: None };
+    run_ahead(blocks, threads, |blocks| {
+        for block in blocks {
+            reader.block(&block?)?;
         }
+        Ok::<_, Diagnostic>(())
+    })?;
+    if let Some(terse) = reader.terse {
+        terse.finish(&mut reader.document)?;
+    }
+    Ok(reader.document.finish())
+}
+
+struct Block {
+    /// The number of the first line.
+    first: u32,
+    text: String,
+    lines: Vec<Line>,
+}
+
+struct Reader<'a> {
+    file: &'a str,
+    base: &'a str,
+    document: Document<'a>,
+    has_quads: bool,
+    /// The names of the latest statement that the scanner found.
+    above: Option<[Name; 3]>,
+    /// Once there is one, it takes all lines.
+    terse: Option<Terse<'a>>,
+}
+
+impl Reader<'_> {
+    fn block(&mut self, Block { first, text, lines }: &Block) -> Done {
+        for (offset, Line { span, statement }) in lines.iter().enumerate() {
+            let number = first.saturating_add(offset as u32);
+            match (&mut self.terse, statement) {
+                (Some(terse), _) => terse.line(number, &text[span.clone()], &mut self.document)?,
+                (None, Some(statement)) => self.scanned(number, statement, text),
+                (None, None) => self.parse(number, &text[span.clone()])?,
+            }
+        }
+        Ok(())
+    }
+
+    fn scanned(&mut self, number: u32, statement: &Statement, text: &str) {
+        let names = std::array::from_fn(|place| match (&statement.terms[place], self.above) {
+            (Token::Ditto(_), Some(above)) => above[place],
+            (token, _) => self.document.name(token.term(text)),
+        });
+        self.above = Some(names);
+        self.has_quads |= statement.has_graph;
+        self.document.add_names(names, number);
+    }
+
+    fn parse(&mut self, number: u32, line: &str) -> Done {
         let quads = NQuadsParser::new().for_slice(line).collect::<Result<Vec<_>, _>>();
+        // The scanner is less strict about the parts of an IRI, and switching it off must change no result.
+        if let Some(statement) = quads.is_err().then(|| scan::statement(line)).flatten() {
+            self.scanned(number, &statement, line);
+            return Ok(());
+        }
         // Generators of N-Triples often begin with a relative IRI, as in `<> a owl:Ontology`.
-        let as_turtle = |error| terse_parser(base).for_slice(line).collect::<Result<_, _>>().map_err(|_| error);
+        let as_turtle = |error| terse_parser(self.base).for_slice(line).collect::<Result<_, _>>().map_err(|_| error);
         match quads.or_else(|error| if line.starts_with('<') { as_turtle(error) } else { Err(error) }) {
             Ok(quads) => {
                 for quad in quads {
-                    has_quads |= !quad.graph_name.is_default_graph();
-                    document.add_parsed(quad.as_ref().into(), number);
+                    self.has_quads |= !quad.graph_name.is_default_graph();
+                    self.document.add_parsed(quad.as_ref().into(), number);
                 }
+                Ok(())
             }
-            Err(error) if has_quads => return Err(fault("N-Quads", &error, &file, number, (number, line))),
+            Err(error) if self.has_quads => Err(fault("N-Quads", &error, self.file, number, (number, line))),
             Err(_) => {
-                let first = (number, line.to_owned());
-                read_terse(first, &mut text, base, &mut document)?;
+                self.terse.insert(Terse::new(self.file, self.base, number)).line(number, line, &mut self.document)
             }
         }
     }
-    Ok(document.finish())
 }
 
 fn terse_parser(base: &str) -> TriGParser {
     TriGParser::new().with_base_iri(base).unwrap_or_default()
 }
 
-fn read_terse(
-    (first, mut line): (u32, String),
-    text: &mut Text<'_>,
-    base: &str,
-    document: &mut Document<'_>,
-) -> Result<(), Diagnostic> {
-    let file = text.name().to_owned();
-    let mut parser = terse_parser(base).low_level();
-    let mut drain = |parser: &mut LowLevelTriGParser, number, line: &str| {
-        let mut found = false;
-        while let Some(quad) = parser.parse_next() {
-            let quad = quad.map_err(|error| fault("Turtle", &error, &file, first, (number, line)))?;
-            document.add_parsed(quad.as_ref().into(), number);
-            found = true;
-        }
-        Ok::<_, Diagnostic>(found)
-    };
-    // The bytes given since the last triple, and how many of them the parser has been asked about.
-    let (mut number, mut pending, mut asked) = (first, 0, 0);
-    loop {
-        parser.extend_from_slice(line.as_bytes());
-        pending += line.len();
-        if pending < LONG_TOKEN || pending > asked + asked / 8 {
-            pending = if drain(&mut parser, number, &line)? { 0 } else { pending };
-            asked = pending;
-        }
-        let Some((next_number, next)) = text.next_line()? else { break };
-        number = next_number;
-        next.clone_into(&mut line);
+/// The parser of TriG, fed by lines so that each triple has one.
+struct Terse<'a> {
+    file: &'a str,
+    parser: LowLevelTriGParser,
+    /// The line on which it began, and the latest with its number.
+    first: u32,
+    number: u32,
+    line: String,
+    /// The bytes given since the last triple, and how many of them the parser has been asked about.
+    pending: usize,
+    asked: usize,
+}
+
+impl<'a> Terse<'a> {
+    fn new(file: &'a str, base: &str, first: u32) -> Self {
+        let parser = terse_parser(base).low_level();
+        Self { file, parser, first, number: first, line: String::new(), pending: 0, asked: 0 }
     }
-    parser.end();
-    drain(&mut parser, number, &line)?;
-    let mut prefixes: Vec<_> = parser.prefixes().collect();
-    prefixes.sort_unstable();
-    prefixes.into_iter().for_each(|(prefix, namespace)| document.add_prefix(prefix, namespace));
-    Ok(())
+
+    fn line(&mut self, number: u32, line: &str, document: &mut Document<'_>) -> Done {
+        self.number = number;
+        line.clone_into(&mut self.line);
+        self.parser.extend_from_slice(line.as_bytes());
+        self.pending += line.len();
+        if self.pending < LONG_TOKEN || self.pending > self.asked + self.asked / 8 {
+            self.drain(document)?;
+            self.asked = self.pending;
+        }
+        Ok(())
+    }
+
+    fn finish(mut self, document: &mut Document<'_>) -> Done {
+        self.parser.end();
+        self.drain(document)?;
+        for (prefix, namespace) in self.parser.prefixes().sorted_unstable() {
+            document.add_prefix(prefix, namespace);
+        }
+        Ok(())
+    }
+
+    fn drain(&mut self, document: &mut Document<'_>) -> Done {
+        while let Some(quad) = self.parser.parse_next() {
+            let quad =
+                quad.map_err(|error| fault("Turtle", &error, self.file, self.first, (self.number, &self.line)))?;
+            document.add_parsed(quad.as_ref().into(), self.number);
+            self.pending = 0;
+        }
+        Ok(())
+    }
 }
 
 /// The error of a parser that began on line `first`, and has been given the text up to `line`.
@@ -103,53 +188,4 @@ fn fault(syntax: &str, error: &TurtleSyntaxError, file: &str, first: u32, (numbe
             diagnostic.in_line(file, number, line, offset(start.column)..end)
         }
     }
-}
-
-/// The terms of a line of N-Quads that needs no unescaping, and whether it names a graph. It borrows where the full
-/// parser allocates, and gives up on anything unusual.
-fn simple_statement(line: &str) -> Option<([Term<'_>; 3], bool)> {
-    let (subject, rest) = node(line)?;
-    let (predicate, rest) = iri(rest.trim_ascii_start())?;
-    let rest = rest.trim_ascii_start();
-    let (object, rest) = if rest.starts_with('"') { literal(rest)? } else { node(rest)? };
-    let graph = node(rest.trim_ascii_start());
-    let end = graph.map_or(rest, |(_, rest)| rest);
-    (end.trim_ascii() == ".").then_some(([subject, Term::Iri(predicate), object], graph.is_some()))
-}
-
-fn node(text: &str) -> Option<(Term<'_>, &str)> {
-    match text.strip_prefix("_:") {
-        Some(rest) => {
-            let (label, rest) = rest.split_at(rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_')?);
-            (!label.is_empty()).then_some((Term::Blank(label), rest))
-        }
-        None => iri(text).map(|(iri, rest)| (Term::Iri(iri), rest)),
-    }
-}
-
-fn iri(text: &str) -> Option<(&str, &str)> {
-    let text = text.strip_prefix('<')?;
-    let (iri, rest) = text.split_at(memchr(b'>', text.as_bytes())?);
-    let is_absolute = iri.bytes().find(|byte| !byte.is_ascii_alphabetic()) == Some(b':') && !iri.starts_with(':');
-    // With no early exit, the loop is vectorised.
-    let is_unusual = iri.bytes().fold(false, |found, byte| {
-        found | (byte <= b' ') | matches!(byte, b'<' | b'"' | b'\\' | b'^' | b'`') | (b'{'..=b'}').contains(&byte)
-    });
-    (is_absolute && !is_unusual).then_some((iri, &rest[1..]))
-}
-
-fn literal(text: &str) -> Option<(Term<'_>, &str)> {
-    let text = text.strip_prefix('"')?;
-    let (text, rest) = text.split_at(memchr2(b'"', b'\\', text.as_bytes())?);
-    let rest = rest.strip_prefix('"')?;
-    let (datatype, language, rest) = if let Some(rest) = rest.strip_prefix("^^") {
-        let (datatype, rest) = iri(rest).filter(|&(datatype, _)| datatype != RDF_LANG_STRING)?;
-        (datatype, None, rest)
-    } else if let Some(rest) = rest.strip_prefix('@') {
-        let (language, rest) = rest.split_at(rest.find(|c: char| !c.is_ascii_alphabetic()).filter(|&end| end > 1)?);
-        (RDF_LANG_STRING, Some(language), rest)
-    } else {
-        (XSD_STRING, None, rest)
-    };
-    Some((Term::Literal(Literal { text, datatype, language }), rest))
 }

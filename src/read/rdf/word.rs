@@ -135,6 +135,11 @@ impl Word {
         }
     }
 
+    /// Whether it says something of an individual, or annotates. In big files nearly all triples do.
+    pub fn is_data(self) -> bool {
+        matches!(self, Word::Plain | Word::Member | Word::Is(Type::Individual))
+    }
+
     pub fn is_connective(self) -> bool {
         matches!(self, Word::UnionOf | Word::IntersectionOf | Word::ComplementOf | Word::OneOf)
     }
@@ -166,6 +171,7 @@ impl Words {
         Self { predicates: found(names, PREDICATES), types: found(names, TYPES), constants: found(names, CONSTANTS) }
     }
 
+    #[inline]
     pub fn of(&self, triple: Triple) -> Word {
         match self.predicates.get(&triple.predicate) {
             Some(Word::Member) => self.types.get(&triple.object).map_or(Word::Member, |&kind| Word::Is(kind)),
@@ -174,6 +180,7 @@ impl Words {
         }
     }
 
+    #[inline]
     pub fn constant(&self, name: Name) -> Option<Constant> {
         self.constants.get(&name).copied()
     }

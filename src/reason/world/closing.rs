@@ -1,6 +1,6 @@
 //! Closing labels and edges under their clauses, once for each set.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use arbory_automata::closure::{Closed, Closure, Extent, Motive, Proposition};
 use arbory_automata::{Budget, Clause, Exhausted};
@@ -12,8 +12,8 @@ use crate::reason::graph::{Interner, SetId};
 #[derive(Clone)]
 pub(super) enum Closing<T> {
     /// The larger set, and the clause behind each new member.
-    Grown(SetId, Rc<[(T, Motive)]>),
-    Clash(Rc<[T]>),
+    Grown(SetId, Arc<[(T, Motive)]>),
+    Clash(Arc<[T]>),
 }
 
 pub(super) struct Closer<T> {

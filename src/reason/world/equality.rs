@@ -28,6 +28,7 @@ impl World {
         let Some(guesses) = &mut self.guesses else { return self.merge(first, second) };
         for (node, partner) in [(first, second), (second, first)] {
             guesses.partners.entry(node).or_default().push(partner);
+            guesses.newly_partnered.insert(node);
             self.agenda.changed_nodes.push(node);
             self.agenda.unplayed.extend(self.graph.row(node).iter().map(|&(neighbour, _)| neighbour));
         }
@@ -61,7 +62,8 @@ impl World {
                 self.add(Atom::State(partner, state), || Reason::Both([same, Atom::State(node, state)]));
             }
         }
-        if !partners.is_empty() {
+        // Later edges are shared as they change.
+        if !partners.is_empty() && self.guesses.as_mut().is_some_and(|guesses| guesses.newly_partnered.remove(&node)) {
             for (neighbour, _) in self.graph.row(node).to_vec() {
                 self.share_edge_with_partners(node, neighbour);
             }
@@ -69,7 +71,8 @@ impl World {
     }
 
     pub(super) fn share_edge_with_partners(&mut self, from: Node, to: Node) {
-        for partner in self.partners(from).to_vec() {
+        for index in 0..self.partners(from).len() {
+            let partner = self.partners(from)[index];
             let (mine, theirs) = (self.graph.edge_id(from, to), self.graph.edge_id(partner, to));
             if mine == theirs {
                 continue;

@@ -1,7 +1,8 @@
 //! Completing a world by guesses, and taking them back.
 
 use std::collections::hash_map::Entry;
-use std::rc::Rc;
+use std::mem::swap;
+use std::sync::Arc;
 
 use arbory_automata::closure::{Extent, Motive};
 use arbory_automata::{Budget, Clause, Exhausted, Grade, State, Verdict};
@@ -13,7 +14,7 @@ use super::World;
 use super::closing::Closing;
 use super::repair::Dependents;
 use crate::reason::atom::Atom;
-use crate::reason::graph::{Node, SetId};
+use crate::reason::graph::{Columns, Node, SetId};
 use crate::shortcut::Shortcut;
 
 /// The clause that gave an atom: its body held, and the atom is one of its heads.
@@ -30,14 +31,16 @@ pub(super) struct Guesses {
     pub reasons: FxHashMap<Atom, Reason>,
     pub dependents: Dependents,
     pub partners: FxHashMap<Node, Vec<Node>>,
+    /// The nodes that have a partner with which they have yet to share their edges.
+    pub newly_partnered: FxHashSet<Node>,
     pub given: Vec<Atom>,
     /// The bodies of the last round's conflicts.
     pub disputed: Vec<Atom>,
     /// Nodes in a conflict. Work goes on elsewhere, so that one round finds many conflicts.
     pub spoiled: FxHashSet<Node>,
-    /// What the certain world has, wherever a guess has changed that.
-    certain_labels: FxHashMap<Node, SetId>,
-    certain_edges: FxHashMap<(Node, Node), SetId>,
+    /// The certain world.
+    columns: Columns,
+    shown: Vec<SetId>,
 }
 
 impl Guesses {
@@ -67,12 +70,13 @@ impl World {
         if !self.shortcuts.has(Shortcut::Repair) || self.guesses.as_ref().is_some_and(Guesses::is_cluttered) {
             self.retract();
         }
-        let t0 = std::time::Instant::now();
-        let was = self.guesses.as_ref().map(|g| g.reasons.len());
-        let open = if self.guesses.is_some() { Rc::default() } else { self.open(budget)? };
+        let open = if self.guesses.is_some() { Arc::default() } else { self.open(budget)? };
         self.repair(&given, refused);
-        let mid = self.guesses.as_ref().map(|g| g.reasons.len());
-        self.guesses.get_or_insert_default();
+        self.guesses.get_or_insert_with(|| Guesses {
+            columns: self.graph.columns.clone(),
+            shown: self.post.shown.clone(),
+            ..Guesses::default()
+        });
         given.iter().for_each(|&atom| self.add(atom, || Reason::Given));
         self.agenda.changed_edges.extend(&open.edges);
         self.agenda.incomplete.extend(open.nodes.iter().copied());
@@ -80,17 +84,6 @@ impl World {
         self.propagate(budget)?;
         let conflicts = std::mem::take(&mut self.conflicts);
         let guesses = self.guesses.get_or_insert_default();
-        if std::env::var_os("DBG").is_some() {
-            eprintln!(
-                "guess given {} refused {} was {was:?} mid {mid:?} now {} partners {} conflicts {} {:?}",
-                given.len(),
-                refused.len(),
-                guesses.reasons.len(),
-                guesses.partners.len(),
-                conflicts.len(),
-                t0.elapsed()
-            );
-        }
         guesses.given = given;
         guesses.disputed = conflicts.iter().flat_map(|conflict| conflict.body.iter().copied()).collect();
         Ok(conflicts)
@@ -114,14 +107,8 @@ impl World {
     }
 
     fn swap_with_certain(&mut self, guesses: &mut Guesses) {
-        for (&node, label) in &mut guesses.certain_labels {
-            self.post.shown[node.index()] = *label;
-            *label = self.graph.set_label(node, *label);
-        }
-        for (&(from, to), edge) in &mut guesses.certain_edges {
-            let present = self.graph.edge_id(from, to);
-            self.graph.set_edge(from, to, std::mem::replace(edge, present));
-        }
+        swap(&mut self.graph.columns, &mut guesses.columns);
+        swap(&mut self.post.shown, &mut guesses.shown);
     }
 
     pub fn is_guessing(&self) -> bool {
@@ -189,9 +176,9 @@ impl World {
         }
     }
 
-    fn open(&mut self, budget: &Budget) -> Result<Rc<Open>, Exhausted> {
+    fn open(&mut self, budget: &Budget) -> Result<Arc<Open>, Exhausted> {
         if let Some(open) = &self.open {
-            return Ok(Rc::clone(open));
+            return Ok(Arc::clone(open));
         }
         let mut open = Open { undecided: self.agenda.undecided.iter().collect(), ..Open::default() };
         for node in self.graph.nodes().filter(|&node| !self.identities.is_merged(node)) {
@@ -209,22 +196,7 @@ impl World {
                 }
             }
         }
-        Ok(Rc::clone(self.open.insert(Rc::new(open))))
-    }
-
-    pub(super) fn relabel(&mut self, node: Node, label: SetId) {
-        if let Some(guesses) = &mut self.guesses {
-            guesses.certain_labels.entry(node).or_insert(self.graph.label_id(node));
-        }
-        self.graph.set_label(node, label);
-    }
-
-    pub(super) fn relink(&mut self, from: Node, to: Node, edge: SetId) {
-        if let Some(guesses) = &mut self.guesses {
-            let ends @ (low, high) = (from.min(to), from.max(to));
-            guesses.certain_edges.entry(ends).or_insert_with(|| self.graph.edge_id(low, high));
-        }
-        self.graph.set_edge(from, to, edge);
+        Ok(Arc::clone(self.open.insert(Arc::new(open))))
     }
 
     pub(super) fn spoil(&mut self, node: Node) {

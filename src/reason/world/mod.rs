@@ -18,7 +18,7 @@ mod supply;
 mod ties;
 
 use std::collections::VecDeque;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use arbory_automata::closure::Extent;
 use arbory_automata::matching::Variable;
@@ -73,7 +73,7 @@ pub struct World {
     relays: Relays,
     agenda: Agenda,
     /// Where each round of guessing starts.
-    open: Option<Rc<Open>>,
+    open: Option<Arc<Open>>,
     guesses: Option<Guesses>,
     /// Clauses that hold in every model, and that this world breaks beyond repair.
     conflicts: Vec<Clause<Atom>>,
@@ -233,12 +233,12 @@ impl World {
         match atom {
             Atom::State(node, state) => {
                 let label = self.graph.labels.with(self.graph.label_id(node), state);
-                self.relabel(node, label);
+                self.graph.set_label(node, label);
                 self.agenda.changed_nodes.push(node);
             }
             Atom::Step(from, step, to) => {
                 let edge = self.graph.edges.with(self.graph.edge_id(from, to), step);
-                self.relink(from, to, edge);
+                self.graph.set_edge(from, to, edge);
                 self.agenda.changed_edges.push_back((from, to));
             }
             Atom::Same(first, second) => self.equate(first, second),
@@ -297,7 +297,7 @@ impl World {
                 return Ok(false);
             }
             Some(Closing::Grown(label, reasons)) => {
-                self.relabel(node, label);
+                self.graph.set_label(node, label);
                 if let Some(guesses) = &mut self.guesses {
                     for &(state, motive) in reasons.iter() {
                         guesses.record(Atom::State(node, state), || Reason::Node(motive));
@@ -315,13 +315,13 @@ impl World {
             None => return Ok(edge),
             Some(Closing::Clash(steps)) => self.clash(steps.iter().map(|&step| Atom::step(from, step, to)).collect()),
             Some(Closing::Grown(closed, reasons)) => {
-                self.relink(from, to, closed);
+                self.graph.set_edge(from, to, closed);
                 if let Some(guesses) = &mut self.guesses {
                     for &(step, motive) in reasons.iter() {
                         guesses.record(Atom::step(from, step, to), || Reason::Edge(from, motive, to));
                     }
                 }
-                if from == to || self.post.shown[to.index()] != SetId::EMPTY {
+                if from == to || self.guesses.is_some() || self.post.shown[to.index()] != SetId::EMPTY {
                     self.agenda.changed_edges.push_back((from, to));
                 }
             }

@@ -1,7 +1,7 @@
 //! The game below each root. Roots with the same label and the same tally of neighbours share one.
 
 use std::collections::hash_map::Entry;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use arbory_automata::closure::Extent;
 use arbory_automata::{Budget, Clause, Exhausted, Game, Lemma, Scarcity, Tally, Verdict, Win};
@@ -17,9 +17,9 @@ use crate::shortcut::Shortcut;
 #[derive(Default)]
 pub(super) struct Outcomes {
     /// By label and profile.
-    by_profile: FxHashMap<(SetId, SetId), Rc<Verdict>>,
+    by_profile: FxHashMap<(SetId, SetId), Arc<Verdict>>,
     /// By label and tally, and by root too if games are not shared.
-    by_tally: FxHashMap<(SetId, Tally, Option<Node>), Rc<Verdict>>,
+    by_tally: FxHashMap<(SetId, Tally, Option<Node>), Arc<Verdict>>,
     /// How many of the game's lemmas the node closer has been told.
     lemmas_seen: usize,
 }
@@ -30,26 +30,26 @@ impl World {
         if let Verdict::Won(win) = *self.verdict(node, budget)? { Ok(win) } else { Err(Exhausted::Unconfirmed) }
     }
 
-    fn verdict(&mut self, node: Node, budget: &Budget) -> Result<Rc<Verdict>, Exhausted> {
+    fn verdict(&mut self, node: Node, budget: &Budget) -> Result<Arc<Verdict>, Exhausted> {
         self.verdict_on(node, self.graph.label_id(node), budget)
     }
 
     /// The verdict if `node` had this label.
-    pub(super) fn verdict_on(&mut self, node: Node, label: SetId, budget: &Budget) -> Result<Rc<Verdict>, Exhausted> {
+    pub(super) fn verdict_on(&mut self, node: Node, label: SetId, budget: &Budget) -> Result<Arc<Verdict>, Exhausted> {
         let (profile, owner) =
             (self.profile_of_leaders(node), (!self.shortcuts.has(Shortcut::SharedGames)).then_some(node));
         if let Some(known) = self.outcomes.by_profile.get(&(label, profile)).filter(|_| owner.is_none()) {
-            return Ok(Rc::clone(known));
+            return Ok(Arc::clone(known));
         }
         let verdict = match self.outcomes.by_tally.entry((label, tally(&self.graph, label, profile, &self.game), owner))
         {
-            Entry::Occupied(known) => Rc::clone(known.get()),
+            Entry::Occupied(known) => Arc::clone(known.get()),
             Entry::Vacant(entry) => {
                 let verdict = self.game.play(&self.graph.labels[label], &entry.key().1, budget)?;
-                Rc::clone(entry.insert(Rc::new(verdict)))
+                Arc::clone(entry.insert(Arc::new(verdict)))
             }
         };
-        self.outcomes.by_profile.insert((label, profile), Rc::clone(&verdict));
+        self.outcomes.by_profile.insert((label, profile), Arc::clone(&verdict));
         self.import_lemmas();
         Ok(verdict)
     }

@@ -1,6 +1,6 @@
 //! The moves between roots. Each is worked out once for a label and an edge, and made once along each edge.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use arbory_automata::{Budget, Clause, Effect, Exhausted, Move, Set, State};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -17,7 +17,7 @@ pub(super) struct Post {
     /// The moves of a label across an edge.
     moves: FxHashMap<(SetId, SetId), Vec<Move>>,
     /// Those of them that would change something, given also the label at the far end.
-    unmade: FxHashMap<[SetId; 3], Option<Rc<[Move]>>>,
+    unmade: FxHashMap<[SetId; 3], Option<Arc<[Move]>>>,
     /// By node: the label whose moves have been made along all its edges. It is empty before the first visit.
     pub shown: Vec<SetId>,
 }
@@ -83,14 +83,14 @@ impl World {
         }
     }
 
-    fn unmade(&mut self, key @ [label, edge, far_label]: [SetId; 3]) -> Option<Rc<[Move]>> {
+    fn unmade(&mut self, key @ [label, edge, far_label]: [SetId; 3]) -> Option<Arc<[Move]>> {
         let (steps, states) = (self.graph.edges[edge].clone(), self.graph.labels[far_label].clone());
         let is_unmade = |sent: &Move| match sent.effect {
             Effect::Send(state) => !states.has(state),
             Effect::Mark(step) => !steps.has(step),
         };
         let unmade: SmallVec<[Move; 8]> = self.moves(label, edge).iter().copied().filter(is_unmade).collect();
-        let unmade = (!unmade.is_empty()).then(|| Rc::from(&unmade[..]));
+        let unmade = (!unmade.is_empty()).then(|| Arc::from(&unmade[..]));
         self.post.unmade.insert(key, unmade.clone());
         unmade
     }
@@ -98,6 +98,6 @@ impl World {
     fn moves(&mut self, label: SetId, edge: SetId) -> &[Move] {
         let (graph, two_way) = (&self.graph, self.game.product().two_way());
         let moves = self.post.moves.entry((label, edge));
-        moves.or_insert_with(|| two_way.moves_across(&graph.labels[label], graph.edges[edge].members()).collect())
+        moves.or_insert_with(|| two_way.moves_across(&graph.labels[label], graph.edges[edge].members()))
     }
 }

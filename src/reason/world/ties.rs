@@ -5,7 +5,7 @@
 //! Where it has too many unnamed neighbours for a bound, those are given nominals of their own, as in Horrocks and
 //! Sattler, "A Tableau Decision Procedure for SHOIQ". Either way the games are played again.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use arbory_automata::{Budget, Candidate, Clause, Effect, Exhausted, Grade, Scarcity, Set, State, Step, Win};
 use indexmap::{IndexMap, IndexSet};
@@ -50,7 +50,7 @@ pub struct Ties {
 #[derive(Default)]
 pub(super) struct Relays {
     /// The states of a label that speak of other roots.
-    relayed: FxHashMap<SetId, Rc<[State]>>,
+    relayed: FxHashMap<SetId, Arc<[State]>>,
     /// The nodes whose labels have had such a state.
     relaying: Queue,
     /// The broadcasts that have been made.
@@ -97,7 +97,7 @@ impl World {
             if !relayed.is_empty() {
                 self.relays.relaying.push(node);
             }
-            for &state in Rc::clone(relayed).iter() {
+            for &state in Arc::clone(relayed).iter() {
                 let head = match anchors.reported(state) {
                     Some((nominal, reported)) => Atom::State(self.root_of(nominal), reported),
                     None => Atom::same(node, self.root_of(state)),
@@ -195,7 +195,7 @@ impl World {
             unreachable!("only proxies are listed")
         };
         let real = self.graph.label(self.root_of(nominal));
-        let moves = two_way.moves_across(real, edge.members().map(Step::inverse));
+        let moves = two_way.moves_across(real, edge.members().map(Step::inverse)).into_iter();
         let ignored = moves.filter(|sent| match sent.effect {
             Effect::Send(state) => !parent.label.has(state),
             Effect::Mark(step) => !edge.has(step.inverse()),

@@ -36,8 +36,12 @@ fn every_form_of_xml() -> String {
 
 fn our_graph(format: RdfFormat, document: &str) -> Graph {
     let (mut kb, mut triples, input) = (KnowledgeBase::default(), Triples::default(), text("a", document));
-    let read = if format == RdfFormat::RdfXml { read_xml } else { read_turtle };
-    read(Text::open(&input).unwrap(), BASE, Document::new(kb.add_file("a"), &mut kb, &mut triples)).unwrap();
+    let (text, budget) = (Text::open(&input).unwrap(), arbory_automata::Budget::default());
+    let document = Document::new(kb.add_file("a"), &mut kb, &mut triples, &budget);
+    match format {
+        RdfFormat::RdfXml => read_xml(text, BASE, document).unwrap(),
+        _ => read_turtle(text, BASE, &LoadOptions::default(), document).unwrap(),
+    };
     let term = |name| match kb.names.term(name) {
         Term::Iri(iri) => oxrdf::Term::from(NamedNode::new(iri).unwrap()),
         Term::Blank(label) => BlankNode::new(label).unwrap().into(),

@@ -10,7 +10,7 @@ mod roots;
 mod supply;
 mod unnamed;
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use arbory_automata::{Budget, Clause, Exhausted, Set, State};
 use itertools::Itertools;
@@ -29,7 +29,7 @@ use crate::reason::atom::Atom;
 #[derive(Clone, Default)]
 pub struct Concrete {
     pub rules: Vec<Rule>,
-    values: Rc<Values>,
+    values: Arc<Values>,
     detectors: Detectors,
     promotions: Promotions,
 }
@@ -39,7 +39,7 @@ pub struct Concrete {
 struct Values {
     domain: Domain,
     any: State,
-    cells: Rc<Cells>,
+    cells: Arc<Cells>,
     by_state: FxHashMap<State, usize>,
     opaque: Set<State>,
 }
@@ -57,10 +57,10 @@ impl Values {
 
 impl Concrete {
     pub fn interpret(&mut self, symbols: &Symbols, domain: &Domain) {
-        self.values = Rc::new(Values {
+        self.values = Arc::new(Values {
             domain: domain.clone(),
             any: symbols.value,
-            cells: Rc::clone(&symbols.cells),
+            cells: Arc::clone(&symbols.cells),
             by_state: symbols.cells.cells.iter().map(|cell| cell.state).zip(0..).collect(),
             opaque: symbols.opaque_states().collect(),
         });
