@@ -32,9 +32,13 @@
 //! ```
 
 mod api;
+mod change;
+mod circuit;
 mod compile;
 mod data;
+mod database;
 mod diagnostic;
+mod finite;
 mod logic;
 #[cfg(test)]
 mod model;
@@ -46,11 +50,13 @@ mod table;
 mod write;
 
 pub use api::{
-    Answer, Citation, ConcreteDomain, Conflict, Constraint, Entailment, Error, Group, Input, Limits, Loader, Problem,
-    Reason, Reasoner, Solution, StageStats, Stats, Summand, Taxonomy, Value, Verdict,
+    Answer, Applied, Breach, Change, Citation, Claim, ConcreteDomain, Conflict, Constraint, Counterexample, Database,
+    Entailment, Error, Finding, Group, Input, Limits, Loader, Plan, Precondition, Problem, Reason, Reasoner, Solution,
+    StageStats, Stats, Summand, Task, Taxonomy, Value, Verdict,
 };
 pub use diagnostic::Diagnostic;
 pub use logic::Comparator;
 pub use shortcut::Shortcut;
 pub use table::{Table, Term, TermKind};
+pub use write::database::RdfSyntax;
 pub use write::results::Format;

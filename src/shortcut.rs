@@ -44,6 +44,8 @@ shortcuts! {
     Repair = "repair",
     /// Assertions that cannot bear on subsumption are left out of a classification.
     Terminology = "terminology",
+    /// Where a database has too many states to list, the SAT solver looks for a plan, or for an invariant that excludes one.
+    SatPlanning = "sat-planning",
 }
 
 impl fmt::Display for Shortcut {

@@ -42,14 +42,21 @@ pub struct Budget(Arc<Shared>);
 #[derive(Default, Debug)]
 struct Shared {
     reason: AtomicU8,
-    polls_left: Option<AtomicU64>,
+    /// The polls that are left, and the budget of which this is a share.
+    share: Option<(AtomicU64, Budget)>,
     meter: Meter,
 }
 
 impl Budget {
     /// A budget whose time ends after so many polls, at the same point in every run.
     pub fn of_polls(polls: u64) -> Self {
-        Self(Arc::new(Shared { polls_left: Some(polls.into()), ..Shared::default() }))
+        Self::default().share(polls)
+    }
+
+    /// A budget that ends with this one, or alone after so many polls.
+    pub fn share(&self, polls: u64) -> Self {
+        let share = Some((polls.into(), self.clone()));
+        Self(Arc::new(Shared { share, meter: self.0.meter.clone(), ..Shared::default() }))
     }
 
     /// A budget that reports to a meter which may outlive it.
@@ -78,8 +85,11 @@ impl Budget {
 
     /// Cheap enough for an inner loop.
     pub fn check(&self) -> Result<(), Exhausted> {
-        if self.0.polls_left.as_ref().is_some_and(|left| left.fetch_sub(1, Ordering::Relaxed) == 0) {
-            self.exhaust(Exhausted::Time);
+        if let Some((polls_left, whole)) = &self.0.share {
+            whole.check()?;
+            if polls_left.fetch_sub(1, Ordering::Relaxed) == 0 {
+                self.exhaust(Exhausted::Time);
+            }
         }
         match self.0.reason.load(Ordering::Relaxed) {
             0 => Ok(()),

@@ -56,6 +56,10 @@ stages! {
     Entailing = "entailing" {}
     Blaming = "blaming" {}
     Results = "results" { Rows = "rows" }
+    Evaluating = "evaluating" {}
+    Models = "models" { Elements = "elements", Gates = "gates" }
+    Inequalities = "inequalities" { Unknowns = "unknowns", Cuts = "lemmas" }
+    Planning = "planning" { Steps = "steps", Visited = "states" }
 }
 
 /// Clones share their figures.

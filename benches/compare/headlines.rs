@@ -20,6 +20,7 @@ pub fn table(systems: &[&str], rows: &[Row]) -> Vec<String> {
             "paths" => ("Paths on a plain graph, load included", against("Oxigraph")),
             "families" => ("Generated families", against("E")),
             "large" => ("Generated families, large", None),
+            "change" => ("Verifying and applying updates", None),
             "textbook" => ("A textbook example", None),
             other => (other, None),
         };

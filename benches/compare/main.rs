@@ -1,6 +1,7 @@
 //! Runs arbory beside other reasoners, checks every answer, and reports time and memory. See `docs/benchmarks.md`.
 
 mod answer;
+mod change;
 mod convert;
 mod corpus;
 #[allow(dead_code, reason = "the tests use more of it")]

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use crate::answer::{Answer, Table};
 use crate::families::{Case, FAMILIES, Known};
 use crate::process::write;
-use crate::{Result, corpus};
+use crate::{Result, change, corpus};
 
 pub struct Work {
     /// `group/case`.
@@ -48,6 +48,14 @@ pub enum Task {
     /// Tell whether an ontology has a model. It is in functional syntax if peers are to read it.
     Check(PathBuf),
     Family(Case),
+    /// Tell whether the actions of a `.kb` file keep its constraints.
+    Verify(PathBuf),
+    /// Write the database after a run, and tell whether it is valid.
+    Apply {
+        schema: PathBuf,
+        database: PathBuf,
+        run: &'static str,
+    },
 }
 
 /// The sizes for all systems, and a large one for arbory alone.
@@ -71,6 +79,7 @@ pub fn list(corpus: Option<&Path>, edges: usize, notes: &mut Vec<String>) -> Res
     };
     works.extend(paths(edges));
     works.extend(families());
+    works.extend(change::list(edges));
     works.push(textbook());
     Ok(works)
 }

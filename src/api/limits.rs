@@ -1,4 +1,4 @@
-//! Limits on time and memory.
+//! Limits on time, on memory, and on the size of a finite model.
 
 use std::time::{Duration, Instant};
 
@@ -13,6 +13,7 @@ pub struct Limits {
     time: Option<Duration>,
     deadline: Option<Instant>,
     memory: Option<u64>,
+    elements: Option<usize>,
 }
 
 impl Limits {
@@ -39,10 +40,21 @@ impl Limits {
         self
     }
 
+    /// The most elements of a finite model or a counterexample that is looked for. Every size up to it is then settled,
+    /// where by default the search ends after a fixed effort.
+    pub fn elements(mut self, elements: usize) -> Self {
+        self.elements = Some(elements);
+        self
+    }
+
+    pub(super) fn most_elements(&self) -> Option<usize> {
+        self.elements
+    }
+
     /// The limits of a call that starts now, with its time turned into a deadline.
     pub(super) fn starting_now(&self) -> Self {
         let end = self.time.and_then(|time| Instant::now().checked_add(time));
-        Self { time: None, deadline: end.into_iter().chain(self.deadline).min(), memory: self.memory }
+        Self { time: None, deadline: end.into_iter().chain(self.deadline).min(), ..*self }
     }
 
     /// Looks at the deadline and the memory.

@@ -1,11 +1,14 @@
-//! The library's face: load, check, query, test entailment, classify.
+//! The library's face: load, check, query, test entailment, classify, and run, verify and plan updates.
 
 mod domain;
+mod findings;
 mod limits;
 mod outcome;
+mod requests;
 mod session;
 mod stats;
 mod taxonomy;
+mod updates;
 mod worker;
 
 use std::fmt;
@@ -14,8 +17,10 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 pub use domain::{ConcreteDomain, Constraint, Problem, Solution, Summand, Value};
+pub use findings::{Applied, Breach, Change, Counterexample, Database, Finding, Plan, Precondition};
 pub use limits::Limits;
 pub use outcome::{Answer, Citation, Conflict, Entailment, Error, Reason, Verdict};
+pub use requests::{Claim, Task};
 use session::Session;
 use stats::Monitor;
 pub use stats::{StageStats, Stats};
@@ -63,6 +68,7 @@ impl fmt::Debug for Input {
 #[must_use]
 pub struct Loader {
     inputs: Vec<Input>,
+    database: Option<Input>,
     strict: bool,
     ignore_imports: bool,
     unique_names: bool,
@@ -82,6 +88,14 @@ impl Loader {
     /// Adds OWL in any syntax, RDF data or `.kb` text. All inputs are merged.
     pub fn input(mut self, input: Input) -> Self {
         self.inputs.push(input);
+        self
+    }
+
+    /// Sets the database that actions work on: facts, in `.kb` text or RDF. The other inputs are its constraints.
+    ///
+    /// To the calls that reason open-world, it is an input like any other.
+    pub fn database(mut self, database: Input) -> Self {
+        self.database = Some(database);
         self
     }
 
@@ -142,13 +156,24 @@ impl Loader {
     ///
     /// [`Error::Input`] for the first fault in the inputs, and [`Error::Unfinished`] if a limit is reached.
     pub fn load(self) -> Result<Reasoner, Error> {
-        let Self { inputs, strict, ignore_imports, unique_names, domain, limits, threads, shortcuts, monitor } = self;
+        let Self {
+            inputs,
+            database,
+            strict,
+            ignore_imports,
+            unique_names,
+            domain,
+            limits,
+            threads,
+            shortcuts,
+            monitor,
+        } = self;
         let threads = threads.or_else(|| std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN);
         let inputs: Vec<_> = inputs.into_iter().map(|input| input.0).collect();
         let options = LoadOptions { strict, ignore_imports, threads, shortcuts };
         let settings = Settings { unique_names, domain, threads, shortcuts, ..Settings::default() };
         let worker = Worker::spawn(move || Session::new(options, settings), monitor).map_err(Error::Unfinished)?;
-        let loading = worker.start(move |session, budget| session.load(&inputs, budget));
+        let loading = worker.start(move |session, budget| session.load(&inputs, database.map(|it| it.0), budget));
         let warnings = loading.wait(&limits).map_err(Error::Unfinished)??;
         Ok(Reasoner { worker, limits, warnings })
     }

@@ -70,7 +70,7 @@ pub enum Error {
     /// A query or a classification met a knowledge base with no model, from which everything follows.
     #[error("the knowledge base is inconsistent")]
     Inconsistent(Conflict),
-    /// Loading or a classification did not come to its end. The other calls have the outcome `Unknown` for that.
+    /// Loading, a classification or a call on a given database did not come to its end. The other calls have the outcome `Unknown` for that.
     #[error(transparent)]
     Unfinished(Reason),
 }

@@ -3,8 +3,10 @@
 use arbory_automata::{Budget, Counter, Stage};
 
 use super::{Answer, Citation, Conflict, Entailment, Taxonomy};
+use crate::database::Contents;
 use crate::diagnostic::Diagnostic;
 use crate::logic::{KnowledgeBase, Question, Statement};
+use crate::read::database::Stored;
 use crate::read::{self, Input, LoadOptions, Source};
 use crate::reason::classify::classify;
 use crate::reason::entail::first_unentailed;
@@ -12,9 +14,10 @@ use crate::reason::{Engine, Settings, Stop, blame};
 use crate::write;
 
 pub struct Session {
-    kb: KnowledgeBase,
+    pub kb: KnowledgeBase,
+    pub database: Option<(Stored, Contents)>,
+    pub settings: Settings,
     options: LoadOptions,
-    settings: Settings,
     /// An engine that has found the knowledge base consistent. A job puts it back only if it ends well, so a search
     /// that was cut short leaves nothing half done and frees its memory.
     engine: Option<Engine>,
@@ -26,8 +29,9 @@ impl Session {
     pub fn new(options: LoadOptions, settings: Settings) -> Self {
         Self {
             kb: KnowledgeBase::default(),
-            options,
+            database: None,
             settings,
+            options,
             engine: None,
             is_refuted: false,
             conflict: Conflict::default(),
@@ -35,9 +39,16 @@ impl Session {
     }
 
     /// Gives the warnings.
-    pub fn load(&mut self, inputs: &[Input], budget: &Budget) -> Result<Vec<Diagnostic>, Diagnostic> {
+    pub fn load(
+        &mut self,
+        inputs: &[Input],
+        database: Option<Input>,
+        budget: &Budget,
+    ) -> Result<Vec<Diagnostic>, Diagnostic> {
         let _timing = budget.enter(Stage::Reading);
-        let (kb, warnings) = read::load(inputs, &self.options, budget)?;
+        let (kb, stored, warnings) =
+            read::merge(KnowledgeBase::default(), inputs, database.as_ref(), &self.options, budget)?;
+        self.database = stored.map(|stored| stored.contents(&kb).map(|contents| (stored, contents))).transpose()?;
         budget.record(Counter::Names, kb.names.len());
         budget.record(Counter::Axioms, kb.statements.len());
         budget.record(Counter::Facts, kb.memberships.len() + kb.links.len() + kb.values.len());
@@ -120,7 +131,7 @@ impl Session {
     }
 }
 
-fn cite(kb: &KnowledgeBase, Statement { axiom, origin }: &Statement) -> Citation {
+pub fn cite(kb: &KnowledgeBase, Statement { axiom, origin }: &Statement) -> Citation {
     let line = (origin.line > 0).then_some(origin.line);
     Citation { text: write::kb::axiom(kb, axiom), file: kb.file_name(origin.file).to_owned(), line }
 }

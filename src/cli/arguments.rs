@@ -11,10 +11,12 @@ use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 const EXIT_STATUSES: &str = "\
 Exit status:
   0  yes, or a table
-  1  no: inconsistent, false, not entailed
+  1  no: inconsistent, false, not entailed, invalid, violated, no plan
   2  bad input or usage
   3  unknown
   4  query or classify met an inconsistent knowledge base";
+
+const MAX_SIZE: &str = "Search all databases of up to N elements, and no larger [default: what a fixed effort reaches]";
 
 #[derive(Parser)]
 #[command(version, about, after_help = EXIT_STATUSES)]
@@ -27,7 +29,7 @@ pub struct Arguments {
 pub enum Command {
     /// Tell whether a knowledge base is consistent
     #[command(after_help = "Example:\n  arbory check ontology.owl data.ttl")]
-    Check(Common),
+    Check(Check),
     /// Print the certain answers of queries
     #[command(after_help = "Example:\n  arbory query family.kb -e 'q(?x) :- parent+(?x, ?y), Deity(?y)'")]
     Query(Query),
@@ -37,6 +39,15 @@ pub enum Command {
     /// Print the hierarchy of the classes
     #[command(after_help = "Example:\n  arbory classify ontology.owl --format owl > inferred.ofn")]
     Classify(Classify),
+    /// Run actions on a database, or validate it
+    #[command(after_help = "Example:\n  arbory apply projects.kb --db staff.ttl --run 'finish(p1)' --out new.ttl")]
+    Apply(Apply),
+    /// Prove that actions keep the constraints of every database, or print a smallest one that they spoil
+    #[command(after_help = "Example:\n  arbory verify projects.kb --action finish")]
+    Verify(Verify),
+    /// Print a shortest sequence of actions that reaches a goal
+    #[command(after_help = "Example:\n  arbory plan projects.kb --db staff.kb --goal 'not ActivePrj(p1), Empl(e1)'")]
+    Plan(Plan),
 }
 
 /// What every command takes.
@@ -69,6 +80,17 @@ pub struct Common {
     /// Print the size and time of each stage on standard error
     #[arg(long)]
     pub stats: bool,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// Count only finite models, and print a smallest one
+    #[arg(long)]
+    pub finite: bool,
+    #[arg(long, value_name = "N", help = MAX_SIZE, requires = "finite")]
+    pub max_size: Option<usize>,
+    #[command(flatten)]
+    pub common: Common,
 }
 
 #[derive(Args)]
@@ -109,6 +131,95 @@ pub struct Classify {
     pub format: Option<Layout>,
     #[command(flatten)]
     pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Apply {
+    /// The database: facts, as .kb text or RDF
+    #[arg(long, value_name = "FILE")]
+    pub db: PathBuf,
+    /// The calls to run, such as 'hire(ann, p1); finish(p2)' [default: only validate]
+    #[arg(long, value_name = "CALLS")]
+    pub run: Option<String>,
+    /// Write the new database to this file; .ttl, .nt and .rdf choose a syntax of RDF
+    #[arg(long, value_name = "FILE", requires = "run")]
+    pub out: Option<PathBuf>,
+    /// Replace the database by the new one, if that is valid
+    #[arg(long, requires = "run", conflicts_with = "out")]
+    pub in_place: bool,
+    /// How to write the report
+    #[arg(long, value_enum, ignore_case = true, default_value = "text")]
+    pub format: Report,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Verify {
+    /// Verify only this action [default: each]
+    #[arg(long, value_name = "NAME", conflicts_with = "run")]
+    pub action: Option<String>,
+    /// Verify this sequence of calls, such as 'unlock(?d); open(?d)'
+    #[arg(long, value_name = "CALLS")]
+    pub run: Option<String>,
+    /// Assume this of the database before, beside the constraints
+    #[arg(long, value_name = "FORMULA")]
+    pub pre: Option<String>,
+    /// What must hold afterwards [default: the constraints]
+    #[arg(long, value_name = "FORMULA")]
+    pub post: Option<String>,
+    /// Also print the weakest precondition
+    #[arg(long)]
+    pub show_precondition: bool,
+    #[arg(long, value_name = "N", help = MAX_SIZE)]
+    pub max_size: Option<usize>,
+    /// Also write a counterexample to this file, as a database for `apply`
+    #[arg(long, value_name = "FILE")]
+    pub out: Option<PathBuf>,
+    /// How to write the result
+    #[arg(long, value_enum, ignore_case = true, default_value = "text")]
+    pub format: Report,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+#[command(group(ArgGroup::new("start").required(true)))]
+pub struct Plan {
+    /// Start from this database
+    #[arg(long, value_name = "FILE", group = "start")]
+    pub db: Option<PathBuf>,
+    /// Start from some valid database that meets this formula, and print it
+    #[arg(long, value_name = "FORMULA", group = "start", requires = "max_steps")]
+    pub from_some: Option<String>,
+    /// Find one plan for every valid database that meets this formula
+    #[arg(long, value_name = "FORMULA", group = "start", requires = "max_steps")]
+    pub from_all: Option<String>,
+    /// What must hold at the end
+    #[arg(long, value_name = "FORMULA")]
+    pub goal: String,
+    /// Let the database gain up to K elements [default: 0]
+    #[arg(long, value_name = "K", conflicts_with_all = ["from_some", "from_all"])]
+    pub fresh: Option<usize>,
+    /// Admit no plan of more than K steps
+    #[arg(long, value_name = "K")]
+    pub max_steps: Option<usize>,
+    /// Admit only plans whose every state meets the constraints
+    #[arg(long)]
+    pub keep_constraints: bool,
+    #[arg(long, value_name = "N", help = MAX_SIZE, conflicts_with = "db")]
+    pub max_size: Option<usize>,
+    /// How to write the result
+    #[arg(long, value_enum, ignore_case = true, default_value = "text")]
+    pub format: Report,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Report {
+    Text,
+    Json,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

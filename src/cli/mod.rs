@@ -1,13 +1,17 @@
 //! The command line: a thin shell over the library. Only results go to standard output.
 
 mod aligned;
+mod apply;
 mod arguments;
 mod classify;
+mod findings;
 mod output;
+mod plan;
 mod progress;
 mod query;
 mod report;
 mod stats;
+mod verify;
 
 use std::fs;
 use std::path::Path;
@@ -49,10 +53,14 @@ pub fn run() -> ExitCode {
     let matches = Arguments::command().get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let outcome = match arguments.command {
-        Command::Check(common) => check(&common),
+        Command::Check(arguments) if arguments.finite => verify::check_finite(&arguments),
+        Command::Check(arguments) => check(&arguments.common),
         Command::Query(arguments) => query::run(&arguments, matches.subcommand_matches("query").unwrap_or(&matches)),
         Command::Entails(arguments) => entails(&arguments),
         Command::Classify(arguments) => classify::run(&arguments),
+        Command::Apply(arguments) => apply::run(&arguments),
+        Command::Verify(arguments) => verify::run(&arguments),
+        Command::Plan(arguments) => plan::run(&arguments),
     };
     stats::print(start.elapsed());
     outcome.unwrap_or_else(|status| status).into()
@@ -96,7 +104,11 @@ fn expect_file(path: &Path) -> Outcome<()> {
 }
 
 fn load(common: &Common) -> Outcome<Reasoner> {
-    let mut limits = Limits::new();
+    load_with(common, None, |loader| loader)
+}
+
+fn load_with(common: &Common, max_size: Option<usize>, finish: impl FnOnce(Loader) -> Loader) -> Outcome<Reasoner> {
+    let mut limits = max_size.into_iter().fold(Limits::new(), Limits::elements);
     if let Some(deadline) = common.timeout.and_then(|timeout| Instant::now().checked_add(timeout)) {
         limits = limits.deadline(deadline);
     }
@@ -109,7 +121,7 @@ fn load(common: &Common) -> Outcome<Reasoner> {
     if let Some(threads) = common.threads {
         loader = loader.threads(threads);
     }
-    let mut reasoner = watched(loader, common.stats).load().map_err(fail)?;
+    let mut reasoner = watched(finish(loader), common.stats).load().map_err(fail)?;
     report::warnings(&reasoner.take_warnings());
     Ok(reasoner)
 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Outcome, refuse};
 
@@ -19,19 +19,41 @@ pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome<()
     }
 }
 
-/// The file appears whole or not at all.
+/// The file appears whole or not at all. One that is replaced keeps its permissions, and a link to it stays a link.
 pub fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome<()> {
-    let partial = path.with_added_extension(format!("{}.partial", std::process::id()));
+    let (target, old) = (fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()), fs::metadata(path).ok());
+    let partial = target.with_added_extension(format!("{}.partial", std::process::id()));
     let attempt = || {
-        let mut out = BufWriter::new(File::create(&partial)?);
+        // A device or a pipe must not be replaced.
+        let is_special = old.as_ref().is_some_and(|old| !old.is_file());
+        let file = File::create(if is_special { path } else { &partial })?;
+        old.iter().filter(|_| !is_special).try_for_each(|old| file.set_permissions(old.permissions()))?;
+        let mut out = BufWriter::new(file);
         write(&mut out)?;
-        drop(out.into_inner()?);
-        fs::rename(&partial, path)
+        let file = out.into_inner()?;
+        if is_special {
+            return Ok(());
+        }
+        // A crash must not leave an empty file where the old one was.
+        old.iter().try_for_each(|_| file.sync_data())?;
+        fs::rename(&partial, &target)
     };
     attempt().map_err(|error| {
         let _ = fs::remove_file(&partial);
         refuse(format!("cannot write {}: {error}", path.display()))
     })
+}
+
+/// Refuses to write over an input. The `advice` ends the message.
+pub fn expect_no_input<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a PathBuf>, advice: &str) -> Outcome<()> {
+    if fs::canonicalize(path).is_ok_and(|path| inputs.into_iter().flat_map(fs::canonicalize).any(|input| input == path))
+    {
+        return Err(refuse(format!(
+            "a result would overwrite the input {}; choose another --out{advice}",
+            path.display()
+        )));
+    }
+    Ok(())
 }
 
 fn harmlessly(write: impl FnOnce(&mut dyn Write) -> io::Result<()>, out: &mut impl Write) -> io::Result<()> {

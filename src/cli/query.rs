@@ -57,10 +57,8 @@ fn jobs(arguments: &Query, matches: &ArgMatches, style: Style) -> Outcome<Vec<Jo
     if let Some(shared) = targets().duplicates().next() {
         return Err(refuse(format!("two queries would both write {}; rename one of them", shared.display())));
     }
-    let inputs = arguments.common.files.iter().chain(&arguments.paths).flat_map(fs::canonicalize).collect_vec();
-    if let Some(input) = targets().find(|target| fs::canonicalize(target).is_ok_and(|path| inputs.contains(&path))) {
-        return Err(refuse(format!("a result would overwrite the input {}; choose another --out", input.display())));
-    }
+    let inputs = || arguments.common.files.iter().chain(&arguments.paths);
+    targets().try_for_each(|target| output::expect_no_input(target, inputs(), ""))?;
     Ok(jobs)
 }
 

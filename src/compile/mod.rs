@@ -15,6 +15,7 @@ mod hierarchy;
 mod key;
 mod normal;
 mod query;
+mod ranges;
 mod role;
 mod shrink;
 mod values;
@@ -26,8 +27,9 @@ pub use assertion::{Assertion, Individual};
 pub use concrete::{Argument, Rule, drop_undeclared_paths};
 pub use key::{Column, Key};
 pub use query::{Comparing, CompiledQuery};
+pub use ranges::{RangeValues, value_of};
 use rustc_hash::{FxHashMap, FxHashSet};
-pub use values::{Cell, Cells, value_of};
+pub use values::{Cell, Cells};
 
 use self::hierarchy::Hierarchy;
 use self::normal::{Formula, Formulas, Way};

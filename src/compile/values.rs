@@ -11,11 +11,10 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::normal::{BOTTOM, Formula, Shape};
-use super::{Assertion, Compiler, Fault, Individual};
+use super::{Assertion, Compiler, Fault, Individual, RangeValues, value_of};
 use crate::data::{self, Partition, Value, ValueSet};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Axiom, DataRange, DataRangeNode, KnowledgeBase, Name, Part, RoleNode, Term};
-use crate::write;
 
 /// A cell with at most this many values is split into single ones from the start.
 const SMALL_CELL: u64 = 4;
@@ -50,67 +49,6 @@ impl Cells {
     }
 }
 
-/// The value of a literal. One that is ill-formed is as opaque as one of an unknown datatype.
-pub fn value_of(kb: &KnowledgeBase, name: Name) -> Option<Value> {
-    if let Term::Literal(literal) = kb.names.term(name) { data::value(literal).ok()? } else { None }
-}
-
-/// Works out the values of data ranges.
-struct Evaluator<'a> {
-    kb: &'a KnowledgeBase,
-    definitions: FxHashMap<Name, Vec<DataRange>>,
-    known: FxHashMap<DataRange, Result<Option<ValueSet>, String>>,
-}
-
-impl Evaluator<'_> {
-    /// None if the range is opaque.
-    fn values(&mut self, range: DataRange) -> Result<Option<ValueSet>, String> {
-        if !self.known.contains_key(&range) {
-            self.known.insert(range, Err("a datatype is defined by itself".into()));
-            let values = self.work_out(range);
-            self.known.insert(range, values);
-        }
-        self.known[&range].clone()
-    }
-
-    fn work_out(&mut self, range: DataRange) -> Result<Option<ValueSet>, String> {
-        let kb = self.kb;
-        let iri = |name| if let Term::Iri(iri) = kb.names.term(name) { iri } else { "" };
-        Ok(match kb.expressions[range] {
-            DataRangeNode::Any => Some(ValueSet::all()),
-            DataRangeNode::Datatype(name) => match self.definitions.get(&name) {
-                Some(definitions) if !data::is_known(iri(name)) => self.values(definitions[0])?,
-                _ => ValueSet::of_datatype(iri(name)),
-            },
-            DataRangeNode::Restriction(name, _)
-                if self.definitions.contains_key(&name) && !data::is_known(iri(name)) =>
-            {
-                return Err(format!("`{}` is a defined datatype, and so has no facets", write::kb::name(kb, name)));
-            }
-            DataRangeNode::Restriction(name, _) if !data::is_known(iri(name)) => None,
-            DataRangeNode::Restriction(name, ref facets) => {
-                let unfit = |bound| format!("`{}` is no value for a facet", write::kb::name(kb, bound));
-                let facets =
-                    facets.iter().map(|&(facet, bound)| Ok((facet, value_of(kb, bound).ok_or_else(|| unfit(bound))?)));
-                Some(ValueSet::restricted(iri(name), &facets.collect::<Result<Vec<_>, String>>()?)?)
-            }
-            DataRangeNode::OneOf(ref literals) => literals
-                .iter()
-                .map(|&literal| value_of(kb, literal))
-                .collect::<Option<Vec<_>>>()
-                .map(ValueSet::of_values),
-            DataRangeNode::Not(inner) => self.values(inner)?.map(|inner| inner.complement()),
-            DataRangeNode::And(ref parts) | DataRangeNode::Or(ref parts) => {
-                let parts: Vec<_> = parts.iter().map(|&part| self.values(part)).try_collect()?;
-                parts.into_iter().collect::<Option<Vec<_>>>().map(|parts| match kb.expressions[range] {
-                    DataRangeNode::And(_) => parts.iter().fold(ValueSet::all(), |all, part| all.intersection(part)),
-                    _ => parts.iter().fold(ValueSet::empty(), |any, part| any.union(part)),
-                })
-            }
-        })
-    }
-}
-
 /// The literals that an axiom speaks of one by one.
 fn singled_out(kb: &KnowledgeBase, axiom: &Axiom) -> Vec<Name> {
     match *axiom {
@@ -131,19 +69,14 @@ impl Compiler<'_> {
     /// Cuts the values into cells, with each of `singles` in a cell of its own.
     pub(super) fn cut_values(&mut self, singles: &[Value]) {
         let kb = self.kb;
-        let definitions = kb.statements.iter().filter_map(|statement| match statement.axiom {
-            Axiom::DatatypeDefinition(name, range) => Some((name, range)),
-            _ => None,
-        });
-        let definitions = definitions.into_group_map().into_iter().collect();
-        let mut evaluator = Evaluator { kb, definitions, known: FxHashMap::default() };
+        let mut evaluator = RangeValues::new(kb);
         let (mut sets, mut ranges) = (Vec::new(), FxHashMap::default());
         for range in kb.expressions.ranges() {
             let index = |values: ValueSet| {
                 sets.push(values);
                 sets.len() - 1
             };
-            ranges.insert(range, evaluator.values(range).map(|values| values.map(index)));
+            ranges.insert(range, evaluator.of(range).map(|values| values.map(index)));
         }
         let paired = kb.expressions.roles().flat_map(|role| match kb.expressions[role] {
             RoleNode::Pairs(ref pairs) => pairs.iter().map(|&(_, to)| to).collect(),

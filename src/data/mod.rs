@@ -17,6 +17,7 @@ mod partition;
 mod pattern;
 mod set;
 mod size;
+mod spelling;
 mod steps;
 mod surd;
 #[cfg(test)]
@@ -31,4 +32,5 @@ pub use datatype::is_known;
 pub use lexical::value;
 pub use partition::Partition;
 pub use set::ValueSet;
+pub use spelling::{Spelling, spelling};
 pub use value::Value;

@@ -1,6 +1,6 @@
 //! What a knowledge base can state: axioms, assertions, and Boolean formulas over them.
 
-use super::{Concept, DataRange, Name, Role};
+use super::{Concept, DataRange, Name, Predicate, Role};
 
 /// The variants follow what users write, so that a message can quote an axiom as its author would know it.
 /// A role in them may be over data properties wherever OWL has the like axiom for those.
@@ -65,4 +65,10 @@ impl Characteristic {
 pub struct FeaturePath {
     pub steps: Vec<Name>,
     pub feature: Name,
+}
+
+impl FeaturePath {
+    pub fn properties(&self) -> impl Iterator<Item = Predicate> {
+        self.steps.iter().map(|&step| Predicate::Property(step)).chain([Predicate::DataProperty(self.feature)])
+    }
 }

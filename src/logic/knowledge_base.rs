@@ -1,6 +1,6 @@
 //! A knowledge base: the statements and facts of any number of files, merged.
 
-use super::{Axiom, Expressions, Name, Names};
+use super::{Action, Atom, Axiom, Expressions, Name, Names, Predicate};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct FileId(u32);
@@ -47,13 +47,15 @@ pub struct KnowledgeBase {
     pub values: Vec<Fact<2>>,
     /// An annotation property, what it annotates, and its value. They have no logical meaning.
     pub annotations: Vec<Fact<2>>,
+    /// They have no bearing on consistency or on queries.
+    pub actions: Vec<Action>,
     /// The prefixes that the files declare, each with its namespace, in the order met.
     pub prefixes: Vec<(String, String)>,
     files: Vec<String>,
 }
 
 impl KnowledgeBase {
-    /// A copy with no statement and no fact. It keeps the annotations, as they hold the labels.
+    /// A copy with no statement, fact or action. It keeps the annotations, as they hold the labels.
     pub fn vocabulary(&self) -> Self {
         Self {
             names: self.names.clone(),
@@ -63,6 +65,22 @@ impl KnowledgeBase {
             files: self.files.clone(),
             ..Self::default()
         }
+    }
+
+    /// The memberships, the links and the values.
+    pub fn atoms(&self) -> impl Iterator<Item = (Atom, Origin)> {
+        let atom = |predicate, subject, object, origin| (Atom { predicate, subject, object }, origin);
+        let member =
+            move |&Fact { predicate, arguments: [it], origin }| atom(Predicate::Class(predicate), it, it, origin);
+        let pair = move |kind: fn(Name) -> Predicate| {
+            move |&Fact { predicate, arguments: [from, to], origin }| atom(kind(predicate), from, to, origin)
+        };
+        let pairs = self
+            .links
+            .iter()
+            .map(pair(Predicate::Property))
+            .chain(self.values.iter().map(pair(Predicate::DataProperty)));
+        self.memberships.iter().map(member).chain(pairs)
     }
 
     pub fn add_file(&mut self, name: impl Into<String>) -> FileId {

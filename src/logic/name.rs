@@ -81,6 +81,27 @@ impl Names {
         name
     }
 
+    /// The variable `?name` of an action. It is a blank node of no file, and has no kind.
+    pub fn variable(&mut self, name: &str) -> Name {
+        self.intern(Term::Blank(&format!("?{name}")))
+    }
+
+    pub fn is_variable(&self, name: Name) -> bool {
+        self.is_blank(name) && self.term(name).text().starts_with('?')
+    }
+
+    /// A variable that nothing has used.
+    pub fn fresh_variable(&mut self) -> Name {
+        self.variable(&format!("#{}", self.len()))
+    }
+
+    /// A bare name that nothing has used: `stem`, `_` and a number.
+    pub fn fresh(&mut self, stem: &str) -> Name {
+        let mut texts = (1..).map(|number| format!("{stem}_{number}"));
+        let text = texts.find(|text| self.find(Term::Iri(text)).is_none()).unwrap_or_default();
+        self.intern(Term::Iri(&text))
+    }
+
     /// Left to itself, the table would read the texts in random order, and hold its old and new memory at once.
     #[cold]
     fn grow(&mut self) {

@@ -23,6 +23,11 @@ impl Axiom {
         }
     }
 
+    /// The parts right below a leaf, in the order in which they are written.
+    pub fn operands(&self) -> Vec<Part> {
+        axiom_operands(self)
+    }
+
     /// Whether this speaks of individuals, and not of all elements.
     pub fn is_assertion(&self) -> bool {
         let is_plain = |leaf| matches!(leaf, &Self::Member(..) | Self::Related(..) | Self::Same(_) | Self::Distinct(_));
@@ -33,7 +38,7 @@ impl Axiom {
 impl Expressions {
     /// The parts of `axiom` at any depth, each once.
     pub fn parts_of(&self, axiom: &Axiom) -> impl Iterator<Item = Part> + use<> {
-        self.within(axiom.leaves().into_iter().flat_map(operands))
+        self.within(axiom.leaves().into_iter().flat_map(Axiom::operands))
     }
 
     /// These parts and all below them, each once.
@@ -41,14 +46,19 @@ impl Expressions {
         let mut found: IndexSet<Part, FxBuildHasher> = parts.into_iter().collect();
         let mut next = 0;
         while let Some(&part) = found.get_index(next) {
-            match part {
-                Part::Concept(concept) => found.extend(concept_operands(&self[concept])),
-                Part::Role(role) => found.extend(role_operands(&self[role])),
-                Part::Element(_) => {}
-            }
+            found.extend(self.operands(part));
             next += 1;
         }
         found.into_iter()
+    }
+
+    /// The parts right below `part`, in the order in which they are written.
+    pub fn operands(&self, part: Part) -> Vec<Part> {
+        match part {
+            Part::Concept(concept) => concept_operands(&self[concept]),
+            Part::Role(role) => role_operands(&self[role]),
+            Part::Element(_) => Vec::new(),
+        }
     }
 }
 
@@ -56,7 +66,7 @@ fn all<T: Copy>(items: &[T], part: fn(T) -> Part) -> Vec<Part> {
     items.iter().copied().map(part).collect()
 }
 
-fn operands(leaf: &Axiom) -> Vec<Part> {
+fn axiom_operands(leaf: &Axiom) -> Vec<Part> {
     use Axiom::*;
     match *leaf {
         SubClass(sub, sup) => all(&[sub, sup], Part::Concept),

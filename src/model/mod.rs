@@ -4,7 +4,6 @@
 //! role, hence every `R*`, holds on both. The datatypes are `xsd:integer`, `xsd:boolean` and `xsd:string`. To meet
 //! another is an error, and so is `holds` or `key` in a regular model.
 
-mod circuit;
 mod data;
 mod finite;
 mod matching;

@@ -3,6 +3,7 @@
 //! Independent random axioms rarely bear on one another, and a random query is rarely entailed. So the facts and the
 //! existential axioms are also played out on a *sketch* of a model, and a query is a distorted piece of that sketch.
 
+mod actions;
 mod data;
 mod expressions;
 mod hard;
@@ -15,6 +16,7 @@ use std::fmt;
 
 use fastrand::Rng;
 
+pub use self::actions::schema;
 use self::data::Theme;
 use self::sketch::Sketch;
 use crate::logic::{KnowledgeBase, Query, Question};
@@ -223,3 +225,10 @@ impl Generator {
 
 /// Whether it is allowed, its weight, and what it makes.
 type Choice<'a, T> = (bool, usize, &'a dyn Fn(&mut Generator) -> T);
+
+/// Those that `ARBORY_SEEDS=from..to` names, or else the `usual` ones.
+pub fn seeds(usual: impl IntoIterator<Item = u64>) -> Vec<u64> {
+    let Ok(range) = std::env::var("ARBORY_SEEDS") else { return usual.into_iter().collect() };
+    let (from, to) = range.split_once("..").expect("ARBORY_SEEDS is from..to");
+    (from.parse().unwrap()..to.parse().unwrap()).collect()
+}

@@ -2,14 +2,15 @@
 
 mod features;
 mod query;
+mod vectors;
 
 use itertools::{Itertools, iproduct};
 use rustc_hash::FxHashMap;
 
-use super::circuit::{Bit, Circuit, FALSE, TRUE};
 use super::data::{Cells, Datum};
 use super::mentions::Mentions;
 use super::{Interpretation, is_literal, uninterpreted};
+use crate::circuit::{Bit, Circuit, FALSE, TRUE};
 use crate::logic::{
     Axiom, Characteristic, Concept, ConceptNode, DataRange, Kind, KnowledgeBase, Name, Query, Role, RoleNode,
 };
@@ -36,7 +37,7 @@ pub fn find_model(
     if let Some((query, tuple)) = forbidden {
         encoder.forbid(query, tuple);
     }
-    let model = encoder.circuit.solve().then(|| encoder.decode())?;
+    let model = encoder.circuit.solve(&[]).expect("there is no limit").then(|| encoder.decode())?;
     assert_eq!(model.check(kb, unique_names), Ok(()), "the encoding is wrong: {model:?}");
     if let Some((query, tuple)) = forbidden {
         let matches = model.answers(kb, query).map(|answers| answers.contains(tuple));
@@ -75,7 +76,7 @@ impl<'a> Encoder<'a> {
     fn new(kb: &'a KnowledgeBase, objects: usize, data: Vec<Datum>, unique_names: bool) -> Self {
         Self {
             kb,
-            circuit: Circuit::new(),
+            circuit: Circuit::new(&Default::default()),
             unique_names,
             objects,
             size: objects + data.len(),

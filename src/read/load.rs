@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use arbory_automata::Budget;
 use itertools::Itertools;
 
+use super::database::{Form, Stored};
 use super::decode::Text;
 use super::imports::{Imports, file_iri};
 use super::sniff::{Syntax, sniff};
@@ -13,7 +14,7 @@ use super::source::poll;
 use super::structure::Result;
 use super::{Header, Source, functional, manchester, obo, opaque, owl_xml, rdf};
 use crate::diagnostic::Diagnostic;
-use crate::logic::KnowledgeBase;
+use crate::logic::{FileId, KnowledgeBase};
 use crate::shortcut::Shortcuts;
 
 /// How many skipped axioms the warning names.
@@ -52,6 +53,7 @@ impl Default for LoadOptions {
 }
 
 /// The knowledge base, and the warnings about it. Reading stops with an error once `budget` is exhausted.
+#[cfg(test)]
 pub fn load(inputs: &[Input], options: &LoadOptions, budget: &Budget) -> Result<(KnowledgeBase, Vec<Diagnostic>)> {
     load_into(KnowledgeBase::default(), inputs, options, budget)
 }
@@ -63,21 +65,35 @@ pub fn load_into(
     options: &LoadOptions,
     budget: &Budget,
 ) -> Result<(KnowledgeBase, Vec<Diagnostic>)> {
+    merge(kb, inputs, None, options, budget).map(|(kb, _, warnings)| (kb, warnings))
+}
+
+/// The same, with a last input that is a database and is kept as it was written.
+pub fn merge(
+    kb: KnowledgeBase,
+    inputs: &[Input],
+    database: Option<&Input>,
+    options: &LoadOptions,
+    budget: &Budget,
+) -> Result<(KnowledgeBase, Option<Stored>, Vec<Diagnostic>)> {
     let first_new = kb.names.len();
     let mut loader = Loader { kb, options: options.clone(), budget: budget.clone(), ..Loader::default() };
-    let mut imports = Imports::new(options.ignore_imports, |input| Some(Loader::default().read(input).ok()?.iris));
+    let mut imports = Imports::new(options.ignore_imports, |input| Some(Loader::default().read(input).ok()?.0.iris));
     for input in inputs {
         if imports.is_new(input) {
-            imports.record(input, loader.read(input)?);
+            imports.record(input, loader.read(input)?.0);
         }
     }
+    if let Some(input) = database {
+        imports.record(input, loader.read_database(input, imports.is_new(input))?);
+    }
     while let Some(input) = imports.next_file(&loader.kb)? {
-        imports.record(&input, loader.read(&input)?);
+        imports.record(&input, loader.read(&input)?.0);
     }
     loader.warnings.extend(imports.into_warnings());
-    let (kb, mut warnings) = loader.finish()?;
+    let (kb, database, mut warnings) = loader.finish()?;
     warnings.extend(opaque::warnings(&kb, first_new, options.strict)?);
-    Ok((kb, warnings))
+    Ok((kb, database, warnings))
 }
 
 /// Some syntaxes leave the meaning of a name to declarations in other files. Those wait until all files are in.
@@ -91,13 +107,33 @@ struct Loader {
     manchester: Vec<Source>,
     triples: rdf::Triples,
     kb_text: Vec<Source>,
+    database: Option<Stored>,
     skipped: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
 }
 
 impl Loader {
-    /// Gives the names and the imports of the document.
-    fn read(&mut self, input: &Input) -> Result<Header> {
+    fn read_database(&mut self, input: &Input, is_new: bool) -> Result<Header> {
+        let (first_triple, first_prefix) = (self.triples.all.len(), self.kb.prefixes.len());
+        let (header, file, syntax) = self.read(input)?;
+        let refusal = |message| Diagnostic::new(message).on_line(self.kb.file_name(file), 0);
+        let form = match syntax {
+            _ if !is_new => return Err(refusal("the file is given both for its constraints and as the database")),
+            Syntax::Kb => Form::Text { text: String::new(), layout: Default::default() },
+            Syntax::RdfXml | Syntax::Turtle => Form::Graph {
+                triples: self.triples.all[first_triple..].to_vec(),
+                prefixes: self.kb.prefixes[first_prefix..].to_vec(),
+                is_xml: syntax == Syntax::RdfXml,
+                has_named_graphs: self.triples.with_graphs == Some(file),
+            },
+            _ => return Err(refusal("expected a database in `.kb` text or RDF, found another syntax of OWL")),
+        };
+        self.database = Some(Stored { file, form });
+        Ok(header)
+    }
+
+    /// The header has the names and the imports of the document.
+    fn read(&mut self, input: &Input) -> Result<(Header, FileId, Syntax)> {
         let mut text = Text::open(input)?.within(&self.budget);
         let syntax = sniff(&mut text)?;
         if matches!(input, Input::File(_)) && text.ahead().trim().is_empty() {
@@ -127,12 +163,23 @@ impl Loader {
         };
         self.skipped.append(&mut header.skipped);
         self.warnings.append(&mut header.warnings);
-        Ok(header)
+        Ok((header, file, syntax))
     }
 
-    fn finish(self) -> Result<(KnowledgeBase, Vec<Diagnostic>)> {
-        let Self { options, budget, mut kb, obo, relations, manchester, triples, kb_text, mut skipped, mut warnings } =
-            self;
+    fn finish(self) -> Result<(KnowledgeBase, Option<Stored>, Vec<Diagnostic>)> {
+        let Self {
+            options,
+            budget,
+            mut kb,
+            obo,
+            relations,
+            manchester,
+            triples,
+            kb_text,
+            mut database,
+            mut skipped,
+            mut warnings,
+        } = self;
         let mut headers = Vec::new();
         for source in obo {
             poll(&budget)?;
@@ -153,9 +200,14 @@ impl Loader {
             }
             warning => warnings.extend(warning.map(|warning| warning.note("skipped; `--strict` makes this an error"))),
         }
-        warnings.extend(super::kb::read(&kb_text, &mut kb)?);
+        let (layout, more_warnings) = super::kb::read(&kb_text, &mut kb, database.as_ref().map(|it| it.file))?;
+        warnings.extend(more_warnings);
+        if let Some((database, layout)) = database.as_mut().zip(layout) {
+            let source = kb_text.into_iter().find(|source| source.file == database.file);
+            database.form = Form::Text { text: source.map(|source| source.text).unwrap_or_default(), layout };
+        }
         kb.prefixes = kb.prefixes.into_iter().unique().collect();
-        Ok((kb, warnings))
+        Ok((kb, database, warnings))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Readers: a module for each format, and [`load`], which chooses among them.
 
 mod ahead;
+pub mod database;
 mod decode;
 mod entities;
 mod functional;
@@ -22,6 +23,8 @@ mod testing;
 mod xml;
 
 pub use decode::Text;
-pub use load::{Input, LoadOptions, load, load_into};
+#[cfg(test)]
+pub use load::load;
+pub use load::{Input, LoadOptions, load_into, merge};
 pub use question::question;
 pub use source::{Header, MAX_NESTING, Source};

@@ -13,6 +13,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::atom::Atom;
 use super::circling::circles;
 use super::world::{Finding, World};
+use crate::circuit::Watchdog;
 
 /// Assumed atoms that no model has all of.
 pub type Core = Vec<Atom>;
@@ -22,14 +23,6 @@ struct Choice {
     given: Vec<Atom>,
     /// The other atoms that some clause has in its body.
     refused: Vec<Atom>,
-}
-
-struct Watchdog(Budget);
-
-impl cadical::Callbacks for Watchdog {
-    fn terminate(&mut self) -> bool {
-        self.0.check().is_err()
-    }
 }
 
 #[derive(Default)]

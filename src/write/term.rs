@@ -11,6 +11,7 @@ type Prefixes = [(String, String)];
 pub fn qualified(prefixes: &Prefixes, term: Term<'_>) -> String {
     match term {
         Term::Iri(iri) => prefixed(prefixes, iri).unwrap_or_else(|| bracketed(iri)),
+        Term::Blank(variable) if variable.starts_with('?') => variable.to_owned(),
         Term::Blank(label) => format!("_:{label}"),
         Term::Literal(value) => literal(prefixes, value),
     }

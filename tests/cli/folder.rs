@@ -35,6 +35,22 @@ impl Folder {
     pub fn run(&self, arguments: &[&str]) -> Run {
         self.command(arguments).output().unwrap().into()
     }
+
+    /// Runs the commands in the `console` blocks of a page, each of which must print what stands below it.
+    pub fn runs_as_shown(&self, manual: &str) {
+        let sessions = manual.split("```console\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+        let examples: Vec<_> = sessions.flat_map(|session| session.split("$ arbory ").skip(1)).collect();
+        assert!(!examples.is_empty());
+        for example in examples {
+            let (command, printed) = example.split_once('\n').unwrap();
+            let words = |(index, part): (usize, _)| match index % 2 {
+                0 => str::split_whitespace(part).collect(),
+                _ => vec![part],
+            };
+            let run = self.run(&command.split('\'').enumerate().flat_map(words).collect::<Vec<_>>());
+            assert_eq!(run.out + &run.err, printed, "{command}");
+        }
+    }
 }
 
 impl From<Output> for Run {

@@ -1,5 +1,6 @@
 //! The command line, run as a user runs it.
 
+mod change;
 mod classify;
 mod entails;
 mod folder;

@@ -114,16 +114,5 @@ fn the_manual_shows_what_the_commands_print() {
     let file = |name| manual.split(&format!("`{name}`:\n\n```\n")).nth(1).unwrap().split("```").next().unwrap();
     assert_eq!(file("family.kb"), FAMILY);
     let folder = Folder::with(&["mortals.kb", "goal.kb", "pets.kb"].map(|name| (name, file(name))));
-    let sessions = manual.split("```console\n").skip(1).map(|rest| rest.split("```").next().unwrap());
-    let examples: Vec<_> = sessions.flat_map(|session| session.split("$ arbory ").skip(1)).collect();
-    assert!(!examples.is_empty());
-    for example in examples {
-        let (command, printed) = example.split_once('\n').unwrap();
-        let words = |(index, part): (usize, _)| match index % 2 {
-            0 => str::split_whitespace(part).collect(),
-            _ => vec![part],
-        };
-        let run = folder.run(&command.split('\'').enumerate().flat_map(words).collect::<Vec<_>>());
-        assert_eq!(run.out + &run.err, printed, "{command}");
-    }
+    folder.runs_as_shown(&manual);
 }

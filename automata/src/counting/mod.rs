@@ -16,6 +16,7 @@
 //! ```
 
 mod branch;
+mod cone;
 mod greedy;
 mod lattice;
 mod simplex;
@@ -27,6 +28,7 @@ pub use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{ToPrimitive, Zero};
 
+pub use self::cone::{Cone, Ray};
 use self::simplex::Tableau;
 use crate::{Budget, Exhausted};
 

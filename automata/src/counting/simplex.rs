@@ -9,9 +9,9 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 use super::Bound;
 use crate::{Budget, Exhausted};
 
-/// The number of one kind, or the sum in one bound. The kinds come first.
+/// The number of one kind, or the sum in one bound. Those that [`Tableau::new`] is given come first, kinds before sums.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
-pub struct Variable(usize);
+pub struct Variable(pub(super) usize);
 
 #[derive(Clone, Debug)]
 pub struct Interval {
@@ -87,6 +87,47 @@ impl Tableau {
         Self { intervals, rows, columns, denominator: BigInt::one() }
     }
 
+    /// A new kind, which adds so many times its number to each of these sums.
+    pub fn add_kind(&mut self, shares: &[(Variable, BigInt)]) -> Variable {
+        let column_of = |sum| self.columns.iter().position(|column| column.variable == sum);
+        let shares: Vec<_> = shares.iter().map(|(sum, factor)| (*sum, column_of(*sum), factor)).collect();
+        for row in &mut self.rows {
+            let terms = shares.iter().map(|&(sum, column, factor)| match column {
+                Some(column) => -factor * &row.coefficients[column],
+                None if sum == row.basic => factor * &self.denominator,
+                None => BigInt::ZERO,
+            });
+            row.coefficients.push(terms.sum());
+        }
+        let variable = self.add_variable();
+        self.columns.push(Column { variable, value: BigInt::ZERO });
+        variable
+    }
+
+    /// A new sum of multiples of variables, which must not be negative.
+    pub fn add_sum(&mut self, terms: &[(Variable, BigInt)]) -> Variable {
+        let mut coefficients = vec![BigInt::ZERO; self.columns.len()];
+        for (variable, factor) in terms {
+            coefficients.iter_mut().zip(self.coefficients(*variable)).for_each(|(sum, term)| *sum += term * factor);
+        }
+        let basic = self.add_variable();
+        self.rows.push(Row { basic, coefficients });
+        basic
+    }
+
+    fn add_variable(&mut self) -> Variable {
+        self.intervals.push(Interval { least: BigInt::ZERO, most: None });
+        Variable(self.intervals.len() - 1)
+    }
+
+    /// The value of each variable at this vertex, times the denominator.
+    pub fn scaled_point(&self) -> Vec<BigInt> {
+        let mut values = vec![BigInt::ZERO; self.intervals.len()];
+        self.rows.iter().for_each(|row| values[row.basic.0] = self.numerator(&row.coefficients));
+        self.columns.iter().for_each(|column| values[column.variable.0] = &column.value * &self.denominator);
+        values
+    }
+
     pub fn variables(&self) -> impl Iterator<Item = Variable> + use<> {
         (0..self.intervals.len()).map(Variable)
     }
@@ -106,6 +147,19 @@ impl Tableau {
     /// Moves to a vertex that lies in all the intervals. If there is none, it returns a weight for each bound; they are
     /// a Farkas certificate unless a variable has been confined.
     pub fn refute(&mut self, budget: &Budget) -> Result<Option<Vec<BigInt>>, Exhausted> {
+        let Some(mut weights) = self.conflict(budget)? else { return Ok(None) };
+        // That a sum is at least 0 follows from the kinds alone, and it would rule out new kinds for no reason.
+        for (weight, interval) in weights.iter_mut().zip(&self.intervals) {
+            if weight.is_positive() && interval.least.is_zero() {
+                weight.set_zero();
+            }
+        }
+        Ok(Some(weights.split_off(self.columns.len())))
+    }
+
+    /// The same, with a weight for every variable. The weighted variables always sum to 0, while the ends of their
+    /// intervals do not let them.
+    pub fn conflict(&mut self, budget: &Budget) -> Result<Option<Vec<BigInt>>, Exhausted> {
         loop {
             budget.check()?;
             let violations = (0..self.rows.len()).filter_map(|row| Some((row, self.violation(&self.rows[row])?)));
@@ -266,13 +320,7 @@ impl Tableau {
         for (column, coefficient) in self.columns.iter().zip(&row.coefficients) {
             weights[column.variable.0] = coefficient * -sign;
         }
-        // That a sum is at least 0 follows from the kinds alone, and it would rule out new kinds for no reason.
-        for (weight, interval) in weights.iter_mut().zip(&self.intervals) {
-            if weight.is_positive() && interval.least.is_zero() {
-                weight.set_zero();
-            }
-        }
-        weights.split_off(self.columns.len())
+        weights
     }
 }
 

@@ -46,7 +46,16 @@ impl System for Arbory {
             }
             Task::Check(ontology) => {
                 command.arg("check").arg(ontology).args(MEMORY_LIMIT);
-                job(command, |run| Answer::of_verdict(if run.status == Some(1) { &run.stdout } else { run.success()? }))
+                job(command, verdict)
+            }
+            Task::Verify(schema) => {
+                command.arg("verify").arg(schema).args(MEMORY_LIMIT);
+                job(command, verdict)
+            }
+            Task::Apply { schema, database, run } => {
+                command.arg("apply").arg(schema).arg("--db").arg(database).args(["--run", run]);
+                command.arg("--out").arg(out.join("new.nt"));
+                job(command, verdict)
             }
             Task::Family(case) => {
                 command.arg("query").arg(write(folder, "family.kb", &case.kb)?).args(["-e", &case.query]);
@@ -63,6 +72,14 @@ fn job(command: Command, result: impl Fn(&Finished) -> Result<Answer> + 'static)
         Some(4) => Ok(Answer::Inconsistent),
         _ => result(run),
     })
+}
+
+fn verdict(run: &Finished) -> Result<Answer> {
+    match if run.status == Some(1) { &run.stdout } else { run.success()? }.lines().next().unwrap_or_default() {
+        "preserved" | "valid" => Ok(Answer::Truth(true)),
+        "violated" | "invalid" => Ok(Answer::Truth(false)),
+        other => Answer::of_verdict(other),
+    }
 }
 
 fn one_result(run: &Finished) -> Result<Answer> {

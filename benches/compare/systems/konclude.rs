@@ -44,7 +44,7 @@ impl System for Konclude {
                 command.args(["consistency", "-w", &workers, "-i"]).arg(ontology);
                 return Ok(Some(Job::new(command, |run| verdict(run.success()?))));
             }
-            Task::Paths { .. } | Task::Family(_) => return Ok(None),
+            _ => return Ok(None),
         };
         let result = out.join("result.xml");
         command.args(["-w", &workers, "-o"]).arg(&result);

@@ -8,7 +8,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;
 
 use super::piece::first_values;
-use super::{Conjunction, Constraint, Theory, endless, search};
+use super::{Conjunction, Constraint, Relation, Theory, endless, search};
 use crate::data::{Value, ValueSet};
 
 /// Linear arithmetic over `owl:real` and its subsets, order on floats and times, and identity on all values.
@@ -42,6 +42,10 @@ impl Theory for Comparisons {
         }
         let value = |variable: usize| values[variable].clone().expect("a variable is in a part or is deferred");
         Ok(Some(representatives.into_iter().map(value).collect()))
+    }
+
+    fn relates(&self, relation: &Relation, values: &[&Value], _: &Budget) -> Result<bool, Exhausted> {
+        Ok(relation.holds_of(values))
     }
 
     fn endless(&self, conjunction: &Conjunction, solution: &[Value], budget: &Budget) -> Result<Vec<bool>, Exhausted> {

@@ -99,6 +99,14 @@ pub trait Theory: Send + Sync {
     /// A value for each variable, or `None` if there is no solution. A long search should poll the budget.
     fn solve(&self, conjunction: &Conjunction, budget: &Budget) -> Result<Option<Vec<Value>>, Exhausted>;
 
+    /// Whether the relation holds of these values.
+    fn relates(&self, relation: &Relation, values: &[&Value], budget: &Budget) -> Result<bool, Exhausted> {
+        let ranges = values.iter().map(|&value| ValueSet::of_values([value.clone()])).collect();
+        let constraint =
+            Constraint { predicate: relation.clone(), arguments: (0..values.len()).collect(), holds: true };
+        Ok(self.solve(&Conjunction { ranges, constraints: vec![constraint] }, budget)?.is_some())
+    }
+
     /// Variables that can avoid any finite set of values all at once, while the others stay as in `solution` and no two
     /// that differ become the same. It is safe to name too few.
     fn endless(&self, _: &Conjunction, solution: &[Value], _: &Budget) -> Result<Vec<bool>, Exhausted> {

@@ -216,7 +216,7 @@ impl Generator {
         ])
     }
 
-    fn formula(&mut self, depth: u32) -> String {
+    pub fn formula(&mut self, depth: u32) -> String {
         let part = |g: &mut Self| if depth > 0 && g.chance(20) { g.formula(depth - 1) } else { g.assertion() };
         self.choose(&[
             (true, 5, &|g| g.joined(&["or"], part)),
@@ -226,7 +226,7 @@ impl Generator {
         ])
     }
 
-    fn assertion(&mut self) -> String {
+    pub fn assertion(&mut self) -> String {
         let Features { counting, role_inclusions, equality, data, .. } = self.features;
         self.choose(&[
             (true, 4, &|g| format!("{}({})", g.class(), g.individual())),

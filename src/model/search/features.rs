@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::{Encoder, Matrix, Vector};
+use crate::circuit::{Bit, Circuit, FALSE};
 use crate::logic::{Comparison, Concept, FeaturePath, Operand, Role};
-use crate::model::circuit::{Bit, Circuit, FALSE};
 use crate::model::data::compares;
 use crate::model::named_individuals;
 

@@ -4,8 +4,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{Encoder, Vector};
+use crate::circuit::{Bit, FALSE};
 use crate::logic::{Argument, Name, Pattern, Query, Role, Variable};
-use crate::model::circuit::{Bit, FALSE};
 
 impl Encoder<'_> {
     pub(super) fn forbid(&mut self, query: &Query, tuple: &[Name]) {

@@ -21,15 +21,26 @@ pub struct Lowerer<'a> {
     pub uses: &'a Uses,
     /// In a query, the names that the knowledge base lacks. In statements there is no such thing.
     pub missing: Option<Missing>,
+    pub scope: Scope,
+    /// Only what is assigned to a data property may list pairs that end in values.
+    pub assigns_values: bool,
+}
+
+/// The variables that may stand for an individual.
+pub enum Scope {
+    None,
+    /// Those of an action.
+    Parameters(Vec<Name>),
+    Any,
 }
 
 impl<'a> Lowerer<'a> {
     pub fn for_statements(source: &'a Source, kb: &'a mut KnowledgeBase, lexicon: &'a Lexicon, uses: &'a Uses) -> Self {
-        Self { source, kb, lexicon, uses, missing: None }
+        Self { source, kb, lexicon, uses, missing: None, scope: Scope::None, assigns_values: false }
     }
 
     pub fn for_query(source: &'a Source, kb: &'a mut KnowledgeBase, lexicon: &'a Lexicon, uses: &'a Uses) -> Self {
-        Self { source, kb, lexicon, uses, missing: Some(IndexMap::new()) }
+        Self { source, kb, lexicon, uses, missing: Some(IndexMap::new()), scope: Scope::None, assigns_values: false }
     }
 
     pub fn sorts(&self) -> Sorts<'_> {
@@ -78,6 +89,14 @@ impl<'a> Lowerer<'a> {
     pub fn individual(&mut self, expr: &Expr) -> Parsed<Name> {
         match expr.node {
             Node::Name(reference) => self.named_individual(reference, expr.span),
+            Node::Variable(ref text) if !matches!(self.scope, Scope::None) => {
+                let variable = self.kb.names.variable(text);
+                if matches!(&self.scope, Scope::Parameters(parameters) if !parameters.contains(&variable)) {
+                    let fault = self.fault(expr.span, format!("`?{text}` is not a parameter of this action"));
+                    return Err(fault.note("a parameter is declared in the brackets after the action's name"));
+                }
+                Ok(variable)
+            }
             _ => Err(self.expected("the name of an individual", expr)),
         }
     }

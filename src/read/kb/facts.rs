@@ -4,13 +4,13 @@ use super::entities::Lowerer;
 use super::parser::Parsed;
 use super::syntax::{Expr, Node, Reference, Span};
 use crate::diagnostic::Diagnostic;
-use crate::logic::{Fact, Kind, Name, Origin};
+use crate::logic::{Atom, Fact, Kind, Name, Origin, Predicate};
 
 pub struct PlainFact {
     predicate: Reference,
     subject: Reference,
     object: Object,
-    span: Span,
+    pub span: Span,
     line: u32,
 }
 
@@ -37,14 +37,15 @@ impl PlainFact {
 }
 
 impl Lowerer<'_> {
-    pub fn add_fact(&mut self, fact: PlainFact, warnings: &mut Vec<Diagnostic>) -> Parsed<()> {
+    /// Gives the fact, unless it is an annotation.
+    pub fn add_fact(&mut self, fact: PlainFact, warnings: &mut Vec<Diagnostic>) -> Parsed<Option<Atom>> {
         let PlainFact { predicate, subject, object, span, line } = fact;
         let origin = Origin { file: self.source.file, line };
         let (kind, object) = match object {
             Object::None => {
                 let (predicate, member) = (self.class(predicate, span)?, self.named_individual(subject, span)?);
                 self.kb.memberships.push(Fact { predicate, arguments: [member], origin });
-                return Ok(());
+                return Ok(Some(Atom { predicate: Predicate::Class(predicate), subject: member, object: member }));
             }
             Object::Individual(reference) => (Kind::ObjectProperty, reference),
             Object::Value(literal) => (Kind::DataProperty, Reference::Exact(literal)),
@@ -55,7 +56,7 @@ impl Lowerer<'_> {
             let arguments = [self.resolve(subject, span, &[])?, self.resolve(object, span, &[])?];
             self.kb.names.declare(predicate, Kind::AnnotationProperty);
             self.kb.annotations.push(Fact { predicate, arguments, origin });
-            return Ok(());
+            return Ok(None);
         }
         if !self.kb.names.is(predicate, kind) && self.is_property(predicate) {
             let message = format!("{} is used both as an object and as a data property", self.show(predicate));
@@ -65,13 +66,13 @@ impl Lowerer<'_> {
 
         let subject = self.named_individual(subject, span)?;
         if kind == Kind::ObjectProperty {
-            let arguments = [subject, self.named_individual(object, span)?];
-            self.kb.links.push(Fact { predicate, arguments, origin });
-        } else {
-            let value = self.lexicon.key(object);
-            self.kb.names.declare(value, Kind::Value);
-            self.kb.values.push(Fact { predicate, arguments: [subject, value], origin });
+            let object = self.named_individual(object, span)?;
+            self.kb.links.push(Fact { predicate, arguments: [subject, object], origin });
+            return Ok(Some(Atom { predicate: Predicate::Property(predicate), subject, object }));
         }
-        Ok(())
+        let object = self.lexicon.key(object);
+        self.kb.names.declare(object, Kind::Value);
+        self.kb.values.push(Fact { predicate, arguments: [subject, object], origin });
+        Ok(Some(Atom { predicate: Predicate::DataProperty(predicate), subject, object }))
     }
 }

@@ -50,9 +50,10 @@ pub enum Token {
 
 /// Each spelling and the symbol that it stands for. The common ones come first, and the longer before the shorter.
 #[rustfmt::skip]
-const SYMBOLS: [(&str, &str); 52] = [
+const SYMBOLS: [(&str, &str); 57] = [
     ("(", "("), (")", ")"), (",", ","), ("[", "["), ("]", "]"), ("{", "{"), ("}", "}"), (".", "."), (":-", ":-"),
     ("|", "|"), ("∪", "|"), ("/", "/"), ("∘", "/"), ("◦", "/"), ("&", "&"), ("∩", "&"), ("\\", "\\"), ("∖", "\\"),
+    ("+=", "+="), ("⊕", "+="), ("-=", "-="), ("⊖", "-="), (";", ";"),
     ("^", "^"), ("⁻¹", "⁻"), ("⁻", "⁻"), ("*", "*"), ("∗", "*"), ("+", "+"), ("⁺", "+"), ("?", "?"),
     ("-", "-"), ("−", "-"), ("=", "="), ("!=", "!="), ("≠", "!="),
     ("<=", "<="), ("≤", "<="), ("⩽", "<="), ("<", "<"), (">=", ">="), ("≥", ">="), ("⩾", ">="), (">", ">"),
@@ -88,6 +89,11 @@ impl<'a> Lexer<'a> {
             Token::Symbol(symbol) => symbol,
             _ => "",
         }
+    }
+
+    /// The token after a `{` that opens a block, in which lines still matter.
+    pub fn in_block(self) -> Self {
+        Self { token: Token::End, ..self }.following()
     }
 
     pub fn following(mut self) -> Self {

@@ -168,10 +168,12 @@ impl Lowerer<'_> {
     }
 
     pub fn role(&mut self, expr: &Expr, target: Target) -> Parsed<Role> {
-        let leads_to_individuals = matches!(
-            expr.node,
-            Node::Top { data: false } | Node::Pairs(_) | Node::Test(_) | Node::Inverse(_) | Node::Repeat(..)
-        );
+        let leads_to_individuals = match expr.node {
+            Node::Pairs(_) => !self.assigns_values,
+            ref other => {
+                matches!(other, Node::Top { data: false } | Node::Test(_) | Node::Inverse(_) | Node::Repeat(..))
+            }
+        };
         let node = match &expr.node {
             _ if leads_to_individuals && target == Target::Values => {
                 return Err(self.expected("a data property", expr));
@@ -187,13 +189,19 @@ impl Lowerer<'_> {
             Node::Bottom { .. } => RoleNode::Union(Vec::new()),
             Node::Set(members) if members.is_empty() => RoleNode::Union(Vec::new()),
             Node::Pairs(pairs) => {
-                let pairs = pairs.iter().map(|[from, to]| Ok((self.individual(from)?, self.individual(to)?)));
+                let end = if target == Target::Values { Self::value } else { Self::individual };
+                let pairs = pairs.iter().map(|[from, to]| Ok((self.individual(from)?, end(self, to)?)));
                 RoleNode::Pairs(pairs.collect::<Parsed<_>>()?)
             }
             Node::Test(set) if target == Target::Either && self.target(&[], one(set))? == Target::Values => {
                 RoleNode::ValueTest(self.range(set)?)
             }
-            Node::Test(concept) => RoleNode::Test(self.concept(concept)?),
+            Node::Test(concept) => {
+                let assigns_values = std::mem::take(&mut self.assigns_values);
+                let concept = self.concept(concept)?;
+                self.assigns_values = assigns_values;
+                RoleNode::Test(concept)
+            }
             Node::Inverse(inner) => RoleNode::Inverse(self.role(inner, target)?),
             Node::Repeat(repetition, inner) => {
                 let inner = self.role(inner, target)?;

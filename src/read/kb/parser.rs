@@ -3,9 +3,9 @@
 use super::lexer::{Lexer, Token, is_reserved};
 use super::lexicon::Mentions;
 use super::prefixes::Prefixes;
-use super::syntax::{Expr, Joiner, Node, Quantifier, Relation, Repetition, Span};
+use super::syntax::{ActionText, Expr, Joiner, Node, Quantifier, Relation, Repetition, Span};
 use crate::diagnostic::Diagnostic;
-use crate::logic::{Characteristic, KnowledgeBase};
+use crate::logic::{Characteristic, FileId, KnowledgeBase};
 use crate::read::{MAX_NESTING, Source};
 
 pub type Parsed<T = Expr> = Result<T, Diagnostic>;
@@ -23,6 +23,10 @@ pub struct Parser<'a> {
     /// The last token read.
     pub last: Span,
     pub in_query: bool,
+    /// Those that [`Self::statement`] has passed.
+    pub actions: Vec<ActionText>,
+    /// The file whose blank nodes the text speaks of.
+    pub home: FileId,
     depth: usize,
 }
 
@@ -37,7 +41,18 @@ impl<'a> Parser<'a> {
             return Err(Diagnostic::new("the text is longer than 4 GiB: split it").on_line(&source.name, 0));
         }
         let (prefixes, lexer) = (Prefixes::of(kb), Lexer::new(&source.text, !in_query));
-        Ok(Self { source, kb, mentions, prefixes, lexer, last: Span::default(), in_query, depth: 0 })
+        Ok(Self {
+            source,
+            kb,
+            mentions,
+            prefixes,
+            lexer,
+            last: Span::default(),
+            in_query,
+            actions: Vec::new(),
+            home: source.file,
+            depth: 0,
+        })
     }
 
     /// The next statement, with its line.
@@ -47,7 +62,9 @@ impl<'a> Parser<'a> {
                 Token::End => return Ok(None),
                 Token::Newline => self.advance(),
                 _ if self.at_action() => {
-                    return Err(self.fault(self.lexer.span, "actions are not supported yet"));
+                    let action = self.action()?;
+                    self.actions.push(action);
+                    self.end_of_line()?;
                 }
                 _ if self.at_prefix() => {
                     self.prefix_declaration()?;
@@ -61,13 +78,6 @@ impl<'a> Parser<'a> {
                     return Ok(Some((statement, line)));
                 }
             }
-        }
-    }
-
-    fn at_action(&self) -> bool {
-        self.lexer.keyword() == "action" && {
-            let name = self.lexer.following();
-            name.token == Token::Word && !continues(name.text()) && matches!(name.following().keyword(), "(" | "{")
         }
     }
 
@@ -255,8 +265,9 @@ impl<'a> Parser<'a> {
     fn at_filler(&self) -> bool {
         match self.lexer.token {
             Token::Word => !ends_concept(self.lexer.text()),
+            Token::Symbol("{") => !self.at_block(),
             Token::Symbol(symbol) => {
-                matches!(symbol, "(" | "[" | "{" | "^" | "¬" | "∃" | "∀" | "⊤" | "⊥" | ">=" | "<=")
+                matches!(symbol, "(" | "[" | "^" | "¬" | "∃" | "∀" | "⊤" | "⊥" | ">=" | "<=")
             }
             Token::Newline | Token::End => false,
             _ => true,
@@ -363,7 +374,7 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+    pub fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth == MAX_NESTING {
             return Err(self.fault(self.last, format!("expressions may nest at most {MAX_NESTING} deep")));
         }

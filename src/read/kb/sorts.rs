@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lexicon::{Lexicon, text};
 use super::spelling::local_name;
-use super::syntax::{Expr, Joiner, Node, Reference, Relation};
+use super::syntax::{Expr, Joiner, Node, Reference, Relation, Step};
 use crate::logic::vocabulary::{OWL, RDF, RDFS, XSD};
 use crate::logic::{Characteristic, Kind, Name, Names};
 
@@ -68,6 +68,18 @@ impl Sorts<'_> {
     pub fn are_roles(self, sides: &[Expr]) -> bool {
         let clues = self.side_clues(sides);
         self.answer(&clues).unwrap_or_else(|| !clues.doubts.iter().any(|&doubt| self.is_capital(doubt)))
+    }
+
+    /// Whether the sides of an assignment are roles. If one is and the other is not, the error tells of the first.
+    pub fn assigns_role(self, sides: &[Expr; 2]) -> Result<bool, bool> {
+        let verdict = |side| {
+            let clues = self.side_clues(one(side));
+            clues.by_form.or_else(|| clues.doubts.iter().find_map(|&doubt| self.evidence(doubt).answer()))
+        };
+        match (verdict(&sides[0]), verdict(&sides[1])) {
+            (Some(target), Some(value)) if target != value => Err(target),
+            _ => Ok(self.are_roles(sides)),
+        }
     }
 
     /// Whether `roles` end in data values and `sets` are data ranges. The error is a name that is both kinds of
@@ -155,6 +167,7 @@ impl Sorts<'_> {
             Node::Meet(kept, removed) => kept.iter().chain(removed).for_each(|part| self.last_steps(part, clues)),
             Node::Sequence(parts) if let Some(last) = parts.last() => self.last_steps(last, clues),
             Node::Set(_) => {}
+            Node::Pairs(pairs) => clues.form_says(matches!(pairs[0][1].node, Node::Literal(_))),
             _ => clues.form_says(false),
         }
     }
@@ -180,9 +193,27 @@ pub fn is_built_in_datatype(iri: &str) -> bool {
 }
 
 impl Uses {
-    pub fn infer<'a>(names: &'a Names, lexicon: &'a Lexicon, statements: impl Iterator<Item = &'a Expr>) -> Self {
+    pub fn infer<'a>(
+        names: &'a Names,
+        lexicon: &'a Lexicon,
+        statements: impl Iterator<Item = &'a Expr>,
+        steps: impl Iterator<Item = &'a Step>,
+    ) -> Self {
         let mut survey = Survey { names, lexicon, uses: Uses::default(), ties: FxHashMap::default(), put_off: vec![] };
+        let mut assignments = Vec::new();
         statements.for_each(|statement| survey.formula(statement));
+        steps.for_each(|step| survey.step(step, &mut assignments));
+        survey.spread();
+
+        // An assignment goes by the other uses. One that is at odds with them must stay so, for lowering to report it.
+        for &sides in &assignments {
+            let clues = survey.sorts().side_clues(sides);
+            match (survey.sorts().assigns_role(sides), clues.by_form) {
+                (Ok(are_roles), Some(_)) => survey.sides(sides, are_roles),
+                (Ok(_), None) => survey.tie(clues),
+                (Err(_), _) => {}
+            }
+        }
         survey.spread();
 
         let sorts = survey.sorts();
@@ -194,6 +225,11 @@ impl Uses {
 
         for sides in std::mem::take(&mut survey.put_off) {
             survey.sides(sides, survey.sorts().are_roles(sides));
+        }
+        for sides in assignments {
+            if let Ok(are_roles) = survey.sorts().assigns_role(sides) {
+                survey.sides(sides, are_roles);
+            }
         }
         survey.spread();
         survey.uses
@@ -213,6 +249,16 @@ struct Survey<'a> {
 impl<'a> Survey<'a> {
     fn sorts(&self) -> Sorts<'_> {
         Sorts { names: self.names, lexicon: self.lexicon, uses: &self.uses }
+    }
+
+    fn step(&mut self, step: &'a Step, assignments: &mut Vec<&'a [Expr; 2]>) {
+        match step {
+            Step::Assign { sides, .. } => assignments.push(sides),
+            Step::If { condition, then, otherwise } => {
+                self.formula(condition);
+                then.iter().chain(otherwise).for_each(|step| self.step(step, assignments));
+            }
+        }
     }
 
     fn formula(&mut self, formula: &'a Expr) {

@@ -145,6 +145,33 @@ pub struct Summand {
     pub parts: Vec<Expr>,
 }
 
+pub struct ActionText {
+    pub name: Span,
+    pub parameters: Vec<Expr>,
+    pub body: Vec<Step>,
+    pub line: u32,
+}
+
+pub enum Step {
+    /// A name, and what it gains or loses.
+    Assign {
+        sides: [Expr; 2],
+        adds: bool,
+    },
+    If {
+        condition: Expr,
+        then: Vec<Step>,
+        otherwise: Vec<Step>,
+    },
+}
+
+/// `name(arguments)`
+pub struct CallText {
+    pub name: Span,
+    pub arguments: Vec<Expr>,
+    pub span: Span,
+}
+
 impl Node {
     pub fn at(self, span: Span) -> Expr {
         Expr { node: self, span }

@@ -99,8 +99,12 @@ impl<'a> Parser<'a> {
         if self.in_query {
             return Node::Variable(text.to_owned());
         }
-        let label = format!("f{}-{}", self.source.file.index(), &text[2..]);
-        Node::Name(Reference::Exact(self.kb.names.intern(Term::Blank(&label))))
+        let (file, label) = (self.home.index(), &text[2..]);
+        let own = format!("f{file}-{label}");
+        let of_rdf =
+            || [format!("f{file}_{label}"), label.to_owned()].iter().find_map(|it| self.kb.names.find(Term::Blank(it)));
+        let known = if self.home == self.source.file { None } else { of_rdf() };
+        Node::Name(Reference::Exact(known.unwrap_or_else(|| self.kb.names.intern(Term::Blank(&own)))))
     }
 
     fn iri(&mut self) -> Parsed<Cow<'a, str>> {

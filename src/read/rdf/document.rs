@@ -33,11 +33,16 @@ impl Triple {
 
 /// The triples of all files so far.
 #[derive(Default)]
-pub struct Triples(pub(super) Vec<Triple>);
+pub struct Triples {
+    pub all: Vec<Triple>,
+    /// The last file that put one in a named graph.
+    pub with_graphs: Option<FileId>,
+}
 
 pub struct Document<'a> {
     kb: &'a mut KnowledgeBase,
     triples: &'a mut Vec<Triple>,
+    with_graphs: &'a mut Option<FileId>,
     file: FileId,
     /// Where this file's triples begin.
     start: usize,
@@ -49,9 +54,20 @@ pub struct Document<'a> {
 }
 
 impl<'a> Document<'a> {
-    pub fn new(file: FileId, kb: &'a mut KnowledgeBase, Triples(triples): &'a mut Triples, budget: &'a Budget) -> Self {
+    pub fn new(file: FileId, kb: &'a mut KnowledgeBase, triples: &'a mut Triples, budget: &'a Budget) -> Self {
+        let Triples { all: triples, with_graphs } = triples;
         let start = triples.len();
-        Self { kb, triples, file, start, unlabelled: FxHashMap::default(), blanks: 0, scratch: String::new(), budget }
+        Self {
+            kb,
+            triples,
+            with_graphs,
+            file,
+            start,
+            unlabelled: FxHashMap::default(),
+            blanks: 0,
+            scratch: String::new(),
+            budget,
+        }
     }
 
     pub(super) fn add_names(&mut self, [subject, predicate, object]: [Name; 3], line: u32) {
@@ -68,6 +84,10 @@ impl<'a> Document<'a> {
 
     pub(super) fn add_parsed(&mut self, triple: oxrdf::TripleRef<'_>, line: u32) {
         self.add([triple.subject.into(), triple.predicate.into(), triple.object].map(term), line);
+    }
+
+    pub(super) fn note_named_graph(&mut self) {
+        *self.with_graphs = Some(self.file);
     }
 
     pub(super) fn add_prefix(&mut self, prefix: &str, namespace: &str) {

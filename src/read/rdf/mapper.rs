@@ -21,7 +21,7 @@ use crate::read::source::poll;
 
 /// Adds the meaning of `triples` to `kb`, under the declarations that both hold. The header has only messages.
 pub fn map(triples: Triples, kb: &mut KnowledgeBase, budget: &Budget) -> Result<Header, Diagnostic> {
-    let mut graph = Graph::new(triples.0, &kb.names);
+    let mut graph = Graph::new(triples.all, &kb.names);
     let kinds = Kinds::infer(&graph, &mut kb.names);
     let triples = graph.drain();
     let earlier = kb.statements.len();

@@ -20,7 +20,7 @@ mod tests;
 mod turtle;
 mod word;
 
-pub use document::{Document, Triples};
+pub use document::{Document, Triple, Triples};
 pub use mapper::map;
 pub use rdf_xml::read as read_xml;
 pub use turtle::read as read_turtle;

@@ -49,6 +49,9 @@ pub fn read(
     if let Some(terse) = reader.terse {
         terse.finish(&mut reader.document)?;
     }
+    if reader.has_quads {
+        reader.document.note_named_graph();
+    }
     Ok(reader.document.finish())
 }
 
@@ -166,6 +169,9 @@ impl<'a> Terse<'a> {
         while let Some(quad) = self.parser.parse_next() {
             let quad =
                 quad.map_err(|error| fault("Turtle", &error, self.file, self.first, (self.number, &self.line)))?;
+            if !quad.graph_name.is_default_graph() {
+                document.note_named_graph();
+            }
             document.add_parsed(quad.as_ref().into(), self.number);
             self.pending = 0;
         }

@@ -13,7 +13,7 @@ use itertools::Itertools;
 
 use super::{Engine, Settings, Stop};
 use crate::logic::{Argument, Kind, KnowledgeBase, Name, Pattern, Query};
-use crate::model::random::{Case, Features};
+use crate::model::random::{Case, Features, seeds};
 use crate::model::{Answers, find_model, regular};
 use crate::shortcut::{Shortcut, Shortcuts};
 
@@ -49,12 +49,8 @@ fn on_cases_of(
     case: impl Fn(u64) -> Case,
     mut check: impl FnMut(&Trial) -> Result<(), Stop>,
 ) -> (usize, usize) {
-    let chosen = std::env::var("ARBORY_SEEDS").ok().map(|range| {
-        let (from, to) = range.split_once("..").expect("ARBORY_SEEDS is from..to");
-        from.parse().unwrap()..to.parse::<u64>().unwrap()
-    });
     let (mut checked, mut too_large, mut hard) = (0, 0, 0);
-    for seed in chosen.map_or_else(|| usual.collect_vec(), Range::collect_vec) {
+    for seed in seeds(usual) {
         let case = case(seed);
         let (kb, query) = case.load();
         let settings = Settings { unique_names: seed % 5 == 0, ..Settings::default() };

@@ -14,7 +14,7 @@ pub fn source(kb: &mut KnowledgeBase, text: &str) -> Source {
 }
 
 pub fn add(kb: &mut KnowledgeBase, text: &str) -> Result<Vec<Diagnostic>, Diagnostic> {
-    read::kb::read(&[source(kb, text)], kb)
+    read::kb::read(&[source(kb, text)], kb, None).map(|(_, warnings)| warnings)
 }
 
 pub fn load(text: &str) -> KnowledgeBase {

@@ -102,7 +102,7 @@ fn use_decides_kinds_in_any_order() {
 fn a_use_in_one_file_decides_a_kind_in_another() {
     let mut kb = KnowledgeBase::default();
     let sources = ["Functional age", "age(a, 1)"].map(|text| source(&mut kb, text));
-    read::kb::read(&sources, &mut kb).unwrap();
+    read::kb::read(&sources, &mut kb, None).unwrap();
     assert_eq!(kinds(&kb, "age"), [Kind::DataProperty]);
 }
 
@@ -186,7 +186,6 @@ fn errors_say_where_and_what_was_expected() {
         ("g(a, 1)\nTransitive g", "2: expected an object property, found the data property `g`"),
         ("A SubClassOf xsd:integer", "1: expected a concept, found the datatype `xsd:integer`"),
         ("rdfs:subClassOf(A, B)", "1: the schema vocabulary `rdfs:subClassOf` is not supported as a property"),
-        ("A(a)\naction hire(?x) {\n  A += {?x}\n}", "2: actions are not supported yet"),
     ];
     for (text, expected) in cases {
         assert_eq!(error(text), expected);

@@ -53,7 +53,7 @@ fn our_graph(format: RdfFormat, document: &str) -> Graph {
     let triple = |[subject, predicate, object]: [oxrdf::Term; 3]| {
         Triple::new(NamedOrBlankNode::try_from(subject).unwrap(), NamedNode::try_from(predicate).unwrap(), object)
     };
-    triples.0.iter().map(|found| triple(found.names().map(term))).collect()
+    triples.all.iter().map(|found| triple(found.names().map(term))).collect()
 }
 
 fn assert_agrees_with_oxigraph(format: RdfFormat, document: &str) {

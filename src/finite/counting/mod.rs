@@ -1,0 +1,279 @@
+//! Refutation by counting, after Calvanese, "Finite Model Reasoning in Description Logics", and Lutz, Sattler and
+//! Tendera, "The Complexity of Finite Model Reasoning in Description Logics".
+//!
+//! A finite model has some number of elements of each type, and of edges of each kind. An edge is counted from both of its
+//! ends, so the numbers obey linear inequalities that an infinite model can escape:
+//!
+//! ```text
+//! t has `Q min n C`        edges along Q from t to a C  ≥  n · elements of t
+//! t has `Q max n C`        edges along Q from t to a C  ≤  n · elements of t
+//! a is a term              elements that are a          =  1
+//! ```
+//!
+//! There are exponentially many types, so none is listed ahead. An inequality is added when a solution breaks it, summed
+//! over as many types as still break it. When there is no solution, the SAT solver looks for a type or an edge that
+//! escapes Farkas's certificate. If none does, those that the certificate charges cannot exist.
+
+mod reduce;
+mod types;
+mod weights;
+
+use arbory_automata::counting::{BigInt, Cone, Ray};
+use arbory_automata::{Budget, Counter, Exhausted, Stage};
+use fixedbitset::FixedBitSet;
+use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
+use num_traits::{Signed, ToPrimitive, Zero};
+
+use self::types::{Bound, ENDS, Feature, Types};
+use self::weights::is_at_least;
+use crate::circuit::Bit;
+use crate::logic::{Axiom, KnowledgeBase, Signature};
+
+/// Each term has a copy of the circuit.
+const MOST_TERMS: usize = 64;
+
+/// The features that are true at each end. An element has one end, and an edge two. With none, it is the number 1.
+type Unknown = Vec<FixedBitSet>;
+
+/// Some features, each with its truth.
+type Cube = Vec<(Feature, bool)>;
+
+/// A sum that is not negative in any finite model.
+#[derive(Clone)]
+struct Inequality {
+    constant: i128,
+    /// The ends that it speaks of.
+    cube: Cube,
+    per_element: i128,
+    /// For each end of an edge that has this feature too.
+    per_edge: Option<(i128, Feature)>,
+}
+
+impl Inequality {
+    /// What each end adds, of an unknown with so many, if it is in the cube.
+    fn share(&self, ends: usize) -> Option<(i128, impl Iterator<Item = (Feature, bool)>)> {
+        let (factor, more) =
+            if ends == 1 { (self.per_element, None) } else { self.per_edge.map(|(it, more)| (it, Some(more)))? };
+        Some((factor, self.cube.iter().copied().chain(more.map(|feature| (feature, true)))))
+    }
+
+    fn at_end(&self, end: &FixedBitSet, ends: usize) -> i128 {
+        self.share(ends)
+            .map_or(0, |(factor, mut cube)| if cube.all(|(it, truth)| end[it] == truth) { factor } else { 0 })
+    }
+
+    fn factor(&self, unknown: &Unknown) -> i128 {
+        if unknown.is_empty() { self.constant } else { unknown.iter().map(|end| self.at_end(end, unknown.len())).sum() }
+    }
+}
+
+/// Whether the inequalities show that `axioms` have no finite model.
+pub fn refutes(kb: &mut KnowledgeBase, axioms: &[Axiom], budget: &Budget) -> Result<bool, Exhausted> {
+    let _timing = budget.enter(Stage::Inequalities);
+    if Signature::of(kb, axioms).terms().count() > MOST_TERMS {
+        return Ok(false);
+    }
+    let formula = reduce::reduced(kb, axioms);
+    let terms = Signature::of(kb, [&formula]).terms().collect();
+    let Some(types) = Types::new(&mut kb.expressions, &formula, &terms, budget)? else { return Ok(false) };
+    let one_each = types.nominals.iter().cartesian_product([1, -1]).map(|(&nominal, sign)| Inequality {
+        constant: -sign,
+        cube: vec![(nominal, true)],
+        per_element: sign,
+        per_edge: None,
+    });
+    let (inequalities, (cone, unknowns, world)) = (one_each.collect(), Default::default());
+    let mut system = System { types, inequalities, cone, unknowns, world, budget };
+    while system.types.circuit.solve(&[])? {
+        if !system.refutes_world()? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+struct System<'a> {
+    types: Types,
+    inequalities: Vec<Inequality>,
+    cone: Cone,
+    /// Each with whether it may still exist.
+    unknowns: IndexMap<Unknown, bool>,
+    /// The case at hand.
+    world: Vec<Bit>,
+    budget: &'a Budget,
+}
+
+impl System<'_> {
+    /// Right after a solution of the circuit, rules out its world if it can.
+    fn refutes_world(&mut self) -> Result<bool, Exhausted> {
+        let circuit = &self.types.circuit;
+        self.world = self.types.world.iter().map(|&bit| if circuit.value(bit) { bit } else { -bit }).collect();
+        (self.cone, self.unknowns) = Default::default();
+        self.inequalities.iter().for_each(|_| self.cone.add_sum([]));
+        let one = self.unknown(Vec::new());
+        self.cone.demand(one);
+        let named = (ENDS.len()..self.types.bits.len()).map(|side| self.end(side)).collect_vec();
+        named.into_iter().for_each(|end| _ = self.element(&end));
+        loop {
+            match self.cone.solve(self.budget)? {
+                Ray::Solution(numbers) if self.add_broken(&numbers) || self.demand_ends(&numbers) => {}
+                Ray::Solution(_) => return Ok(false),
+                Ray::Farkas(weights) => match self.answer(&weights)? {
+                    Some(true) => {}
+                    outcome => return Ok(outcome.is_some()),
+                },
+            }
+        }
+    }
+
+    fn unknown(&mut self, unknown: Unknown) -> usize {
+        self.unknowns.get_index_of(&unknown).unwrap_or_else(|| {
+            self.budget.count(Counter::Unknowns, 1);
+            self.cone.add_unknown(self.inequalities.iter().map(|inequality| inequality.factor(&unknown)));
+            self.unknowns.insert_full(unknown, true).0
+        })
+    }
+
+    fn element(&mut self, end: &FixedBitSet) -> usize {
+        self.unknown(vec![self.type_of(end)])
+    }
+
+    fn type_of(&self, end: &FixedBitSet) -> FixedBitSet {
+        let mut features = FixedBitSet::with_capacity(self.types.concepts);
+        features.extend(end.ones().take_while(|&feature| feature < self.types.concepts));
+        features
+    }
+
+    /// In the last solution of the circuit.
+    fn end(&self, side: usize) -> FixedBitSet {
+        let bits = &self.types.bits[side];
+        let mut features = FixedBitSet::with_capacity(bits.len());
+        features.extend(bits.iter().positions(|&bit| self.types.circuit.value(bit)));
+        features
+    }
+
+    /// Adds, for each bound that some type breaks, an inequality that the numbers break too.
+    fn add_broken(&mut self, numbers: &[BigInt]) -> bool {
+        let of_bound = |&Bound { count, holds, counts }| {
+            let sum = |truth, per_element, sign| Inequality {
+                constant: 0,
+                cube: vec![(holds, truth)],
+                per_element,
+                per_edge: Some((sign, counts)),
+            };
+            [sum(true, -i128::from(count), 1), sum(false, i128::from(count) - 1, -1)]
+        };
+        let broken =
+            self.types.bounds.iter().flat_map(of_bound).filter_map(|it| self.narrowed(it, numbers)).collect_vec();
+        for inequality in &broken {
+            self.cone.add_sum(self.unknowns.keys().map(|unknown| inequality.factor(unknown)));
+        }
+        self.inequalities.extend_from_slice(&broken);
+        !broken.is_empty()
+    }
+
+    /// The inequality for a short cube of types in which it fails, if it fails for any one type.
+    fn narrowed(&self, mut inequality: Inequality, numbers: &[BigInt]) -> Option<Inequality> {
+        let mut balances = IndexMap::<_, BigInt>::new();
+        for (unknown, number) in self.unknowns.keys().zip(numbers).filter(|(_, number)| !number.is_zero()) {
+            for (end, factor) in
+                unknown.iter().map(|end| (end, inequality.at_end(end, unknown.len()))).filter(|it| it.1 != 0)
+            {
+                *balances.entry(self.type_of(end)).or_default() += number * factor;
+            }
+        }
+        let worst = balances.iter().min_by_key(|&(_, balance)| balance).filter(|(_, it)| it.is_negative())?.0.clone();
+        let worst = &worst;
+        while !balances.values().sum::<BigInt>().is_negative() {
+            let alike = |feature: Feature| balances.iter().filter(move |(other, _)| other[feature] == worst[feature]);
+            let telling = (0..self.types.concepts).filter(|&feature| alike(feature).count() < balances.len());
+            let feature = telling.min_by_key(|&feature| alike(feature).map(|(_, balance)| balance).sum::<BigInt>())?;
+            inequality.cube.push((feature, worst[feature]));
+            balances.retain(|other, _| other[feature] == worst[feature]);
+        }
+        Some(inequality)
+    }
+
+    /// An edge needs elements at its ends, though the inequalities let any number of edges share them.
+    fn demand_ends(&mut self, numbers: &[BigInt]) -> bool {
+        let used = self.unknowns.keys().zip(numbers).filter(|(_, number)| !number.is_zero());
+        let ends: IndexSet<_> = used.flat_map(|(unknown, _)| unknown.iter().map(|end| self.type_of(end))).collect();
+        let missing = ends.iter().map(|end| self.element(end)).filter(|&it| numbers.get(it).is_none_or(Zero::is_zero));
+        let missing = missing.collect_vec();
+        missing.iter().for_each(|&element| self.cone.demand(element));
+        !missing.is_empty()
+    }
+
+    /// Adds unknowns that escape a certificate, or else learns from it. Tells whether the world may still have a model,
+    /// unless the weights are too large to handle.
+    fn answer(&mut self, weights: &[BigInt]) -> Result<Option<bool>, Exhausted> {
+        let Some(weights) = weights.iter().map(|weight| weight.to_i32().map(i128::from)).collect::<Option<Vec<_>>>()
+        else {
+            return Ok(None);
+        };
+        let Some(escapes) =
+            [&ENDS[..1], &ENDS].into_iter().map(|sides| self.total(&weights, sides, 1)).collect::<Option<Vec<_>>>()
+        else {
+            return Ok(None);
+        };
+        let escapes = self.types.circuit.or(escapes);
+        if self.is_possible([escapes])? {
+            let ends = ENDS.map(|end| self.end(end));
+            ends.iter().for_each(|end| _ = self.element(end));
+            self.unknown(ends.into());
+            return Ok(Some(true));
+        }
+
+        self.budget.count(Counter::Cuts, 1);
+        let elsewhere =
+            self.world.iter().filter(|&&bit| self.types.circuit.is_to_blame(bit)).map(|&bit| -bit).collect_vec();
+        if self.inequalities.iter().zip(&weights).map(|(inequality, weight)| inequality.constant * weight).sum::<i128>()
+            < 0
+        {
+            self.types.circuit.require_any(elsewhere);
+            return Ok(Some(false));
+        }
+        for sides in (0..self.types.bits.len()).map(|side| vec![side]).chain([ENDS.into()]) {
+            let Some(is_free) = self.total(&weights, &sides, 0) else { return Ok(None) };
+            self.types.circuit.require_any(elsewhere.iter().copied().chain([is_free]));
+        }
+        if !self.is_possible([])? {
+            return Ok(Some(false));
+        }
+        self.forbid_impossible().map(|()| Some(true))
+    }
+
+    /// Whether an element on one side, or the edge between two, adds at least so much to the weighted inequalities.
+    fn total(&mut self, weights: &[i128], sides: &[usize], least: i128) -> Option<Bit> {
+        let Types { circuit, bits, .. } = &mut self.types;
+        let weighted = self.inequalities.iter().zip(weights).filter(|&(_, &weight)| weight != 0);
+        let terms = weighted.cartesian_product(sides).filter_map(|((inequality, weight), &side)| {
+            let (factor, cube) = inequality.share(sides.len())?;
+            Some((
+                circuit.and(cube.map(|(it, truth)| if truth { bits[side][it] } else { -bits[side][it] })),
+                factor * weight,
+            ))
+        });
+        let terms = terms.collect_vec();
+        is_at_least(circuit, terms, least)
+    }
+
+    fn is_possible(&mut self, bits: impl IntoIterator<Item = Bit>) -> Result<bool, Exhausted> {
+        self.types.circuit.solve(&self.world.iter().copied().chain(bits).collect_vec())
+    }
+
+    fn forbid_impossible(&mut self) -> Result<(), Exhausted> {
+        for place in self.unknowns.values().positions(|&may_exist| may_exist).collect_vec() {
+            let ends =
+                self.unknowns.get_index(place).into_iter().flat_map(|(ends, _)| ends.iter().zip(&self.types.bits));
+            let bits =
+                ends.flat_map(|(end, bits)| (0..end.len()).map(move |it| if end[it] { bits[it] } else { -bits[it] }));
+            if !self.is_possible(bits.collect_vec())? {
+                self.unknowns[place] = false;
+                self.cone.forbid(place);
+            }
+        }
+        Ok(())
+    }
+}
