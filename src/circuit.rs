@@ -10,6 +10,8 @@ pub type Bit = i32;
 pub const TRUE: Bit = 1;
 pub const FALSE: Bit = -TRUE;
 
+const GATES_IN_A_POLL: usize = 32;
+
 /// Stops the solver once the budget is exhausted.
 pub struct Watchdog(pub Budget);
 
@@ -101,7 +103,7 @@ impl Circuit {
 
     /// Whether the assumptions can all be true, unless that takes more than so many conflicts.
     pub fn solve_within(&mut self, assumptions: &[Bit], conflicts: Option<u32>) -> Result<Option<bool>, Exhausted> {
-        self.budget.check()?;
+        self.budget.spend(1 + self.size() / GATES_IN_A_POLL)?;
         self.solver.reserve(self.last);
         let limit = conflicts.map_or(-1, |conflicts| conflicts.try_into().unwrap_or(i32::MAX));
         self.solver.set_limit("conflicts", limit).expect("the solver knows this limit");

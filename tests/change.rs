@@ -62,6 +62,11 @@ fn verification_covers_what_the_open_world_refuses() {
         ("A SubClassOf B\nB SubClassOf r some A\nInverseFunctional r\nF SubClassOf A\naction f { F += B }", None),
         ("A SubClassOf r max 20\naction f(?x, ?y) { r += {(?x, ?y)} }", Some(21)),
         ("A HasKey (r)\naction f(?x) { A += {?x} }", Some(2)),
+        ("A SubClassOf B\nC SubClassOf g some xsd:date[>= \"1\"^^xsd:date]\naction f(?x) { A += {?x} }", Some(1)),
+        (
+            "Functional g\nA SubClassOf not B and g value \"1\"^^xsd:date\naction f(?x) { if g(?x, \"2\"^^xsd:date) { B += {?x} } }",
+            None,
+        ),
         ("A HasKey (r)\naction f(?x) { r -= [{?x}]/r; A += {?x} }", None),
         ("A SubClassOf g some xsd:integer[>= 18]\naction f(?x) { g += {(?x, 17)}; A += {?x} }", Some(1)),
         ("A SubClassOf g some xsd:integer[>= 18]\naction f(?x) { g += {(?x, 18)}; A += {?x} }", None),
@@ -92,6 +97,13 @@ fn a_claim_about_no_database_is_flagged() {
     let mut reasoner = loader(PROJECTS).load().unwrap();
     assert_eq!(found(reasoner.verify(&Claim::new().pre("worksFor(?x, ?y), not Empl(?x)"))), None);
     assert!(reasoner.take_warnings()[0].message().starts_with("no database meets"));
+}
+
+#[test]
+fn a_compared_property_must_be_functional() {
+    let error =
+        loader("A SubClassOf holds(g > 1)\naction f { A += B }").load().unwrap().verify(&Claim::new()).unwrap_err();
+    assert!(error.to_string().contains("`g` is not declared functional"), "{error}");
 }
 
 #[test]
@@ -185,7 +197,14 @@ fn a_new_database_keeps_all_that_did_not_change() {
     let schema = "action drop(?x) { A -= {?x}; r -= [{?x}]/r; g -= {(?x, 1)}; B += {?x} and C }";
     let cases = [
         ("# Who\nA(a), C(a) # both\nA(b)", "# Who\nC(a) # both\nA(b)\nB(a)\n"),
-        ("  A(a).\r\nr(a,\r\n  b)\r\n", "Thing(a)\r\nThing(b)\r\n"),
+        ("  A(a).\r\nr(a,\r\n  b)\r\n", "Thing(a)\nThing(b)\n"),
+        ("A(<urn:e:a>)\nD(a)\n", "D(<urn:e:a>)\n"),
+        (
+            "<urn:e:a> <urn:e:r> _:1 .\n_:x-31 <urn:e:s> _:x-31 .",
+            "_:x-782d3331 <urn:e:s> _:x-782d3331 .\n\
+             <urn:e:a> <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <http://www.w3.org/2002/07/owl#Thing> .\n\
+             _:x-31 <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <http://www.w3.org/2002/07/owl#Thing> .\n",
+        ),
         ("a = b\nA(b), g(a, 01), g(b, 1.0), g(b, 2)\n", "a = b\ng(b, 2)\n"),
         ("prefix e: <urn:e:>\n(e:A(e:a), C(e:a)), r(e:a, _:n)\n", "prefix e: <urn:e:>\nC(e:a)\nB(e:a)\nThing(_:n)\n"),
         (
@@ -221,6 +240,7 @@ fn bad_input_is_located() {
         ("r Domain A\naction f(?x) { r += {?x} }", "2: `r` is a role, and cannot be assigned the concept `{?x}`"),
         ("r Domain A\naction f { A += ^r }", "2: `A` is a concept, and cannot be assigned the role `^r`"),
         ("action f { r += s/t }", "1: expected a single step in an assignment, found a path: `s/t`"),
+        ("g Range xsd:integer\naction f(?x, ?y) { g += {(?x, ?y)} }", "2: expected a literal, found a variable: `?y`"),
         ("action f(?x, ?x) { }", "1: `?x` is declared twice"),
         ("action f(x) { }", "1: expected a parameter such as `?x`, found a name: `x`"),
         ("action f { }\naction f { }", "2: there is already an action `f`"),

@@ -85,9 +85,15 @@ impl Budget {
 
     /// Cheap enough for an inner loop.
     pub fn check(&self) -> Result<(), Exhausted> {
+        self.spend(1)
+    }
+
+    /// One check that counts as so many polls, for a step whose cost varies.
+    #[inline]
+    pub fn spend(&self, polls: usize) -> Result<(), Exhausted> {
         if let Some((polls_left, whole)) = &self.0.share {
-            whole.check()?;
-            if polls_left.fetch_sub(1, Ordering::Relaxed) == 0 {
+            whole.spend(polls)?;
+            if polls_left.fetch_sub(polls as u64, Ordering::Relaxed) < polls as u64 {
                 self.exhaust(Exhausted::Time);
             }
         }

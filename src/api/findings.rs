@@ -65,6 +65,8 @@ pub struct Breach {
 pub struct Applied {
     /// The whole new file.
     pub text: String,
+    /// Whether that is RDF, and not `.kb` text.
+    pub is_rdf: bool,
     /// How it differs from the old one.
     pub change: Change,
     /// The constraints that it breaks.

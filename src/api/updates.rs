@@ -14,7 +14,7 @@ use crate::diagnostic::Diagnostic;
 use crate::finite::Horizon;
 use crate::logic::{Call, FileId};
 use crate::read::Source;
-use crate::read::database::Stored;
+use crate::read::database::{Form, Stored};
 use crate::read::kb::request::{self, Request, action_named};
 use crate::reason::Stop;
 use crate::write::database::RdfSyntax;
@@ -76,7 +76,13 @@ impl Reasoner {
                 write::database::write(&schema.kb, stored, &applied.edit, syntax).map_err(Stop::Refused)?;
             schema.warnings.extend(warnings);
             let reporter = reporter(schema, Some(stored.file));
-            Ok(Applied { text, change: reporter.change(&applied.edit), breaches: reporter.breaches(&applied.breaches) })
+            let is_rdf = matches!(stored.form, Form::Graph { .. });
+            Ok(Applied {
+                text,
+                is_rdf,
+                change: reporter.change(&applied.edit),
+                breaches: reporter.breaches(&applied.breaches),
+            })
         })
     }
 

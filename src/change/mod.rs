@@ -19,6 +19,7 @@ use arbory_automata::Budget;
 use itertools::Itertools;
 
 pub use self::example::Example;
+use crate::compile::expect_functional;
 use crate::database::{Binding, Fault, Ranges, Semantics, State, Universe};
 use crate::diagnostic::Diagnostic;
 use crate::finite::{self, Horizon, Outcome, Problem};
@@ -115,6 +116,7 @@ impl Schema {
         signature: impl FnOnce(usize) -> Signature,
         budget: &Budget,
     ) -> Result<Option<(Example, finite::Model)>, Stop> {
+        self.expect_functional_paths(problem)?;
         match finite::decide(&mut self.kb, problem, &self.settings, &self.horizon, budget)? {
             Outcome::Found { model, is_smallest } => {
                 let example = Example::new(&mut self.kb, &model, &signature(model.goal), is_smallest)?;
@@ -123,6 +125,26 @@ impl Schema {
             Outcome::Refuted => Ok(None),
             Outcome::Open(why) => Err(Stop::Unknown(why)),
         }
+    }
+
+    /// As in the open world, the searches compare values only along properties that are declared functional.
+    fn expect_functional_paths(&mut self, problem: &Problem) -> Result<(), Stop> {
+        let compared = finite::signature(&self.kb, &problem.definitions, problem.formulas()).compared;
+        let datatypes = std::mem::replace(&mut self.kb.statements, self.constraints.clone());
+        let mut stored = compared.into_iter().filter(|property| !problem.definitions.contains_key(property));
+        let outcome = stored.try_for_each(|property| expect_functional(&self.kb, property));
+        self.kb.statements = datatypes;
+        Ok(outcome?)
+    }
+
+    /// What is claimed of all databases is idle if there is none.
+    fn warn_if_vacuous(&mut self, pre: &[Statement], budget: &Budget) -> Result<(), Stop> {
+        let problem = Problem { goals: vec![Axiom::TRUE.into()], ..self.problem(pre, &self.signature(pre)) };
+        if finite::is_quickly_refuted(&mut self.kb, &problem, &self.settings, budget)? {
+            let formulas = if pre.is_empty() { "the constraints" } else { "the constraints and the precondition" };
+            self.warnings.push(Diagnostic::new(format!("no database meets {formulas}, so nothing can go wrong")));
+        }
+        Ok(())
     }
 
     fn semantics<'a>(&'a self, universe: &'a Universe, ranges: &'a Ranges, budget: &'a Budget) -> Semantics<'a> {

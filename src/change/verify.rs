@@ -9,8 +9,7 @@ use super::apply::edit;
 use super::regress::{Progress, Regression, regressed};
 use super::{Breach, Example, Schema, breaches, confirm};
 use crate::database::Ranges;
-use crate::diagnostic::Diagnostic;
-use crate::finite::{self, Goal, Problem};
+use crate::finite::Goal;
 use crate::logic::{Axiom, Call, Characteristic, Name, Signature, Statement};
 use crate::reason::Stop;
 use crate::write::database::Edit;
@@ -37,12 +36,8 @@ impl Schema {
     /// A smallest counterexample to any of the runs. A claim that holds of no database for want of any gets a warning.
     pub fn verify(&mut self, claim: &Claim, budget: &Budget) -> Result<Option<Counterexample>, Stop> {
         let counterexample = self.counterexample(claim, budget)?;
-        let problem =
-            Problem { goals: vec![Axiom::TRUE.into()], ..self.problem(&claim.pre, &self.signature(&claim.pre)) };
-        if counterexample.is_none() && finite::is_quickly_refuted(&mut self.kb, &problem, &self.settings, budget)? {
-            let formulas =
-                if claim.pre.is_empty() { "the constraints" } else { "the constraints and the precondition" };
-            self.warnings.push(Diagnostic::new(format!("no database meets {formulas}, so nothing can go wrong")));
+        if counterexample.is_none() {
+            self.warn_if_vacuous(&claim.pre, budget)?;
         }
         Ok(counterexample)
     }

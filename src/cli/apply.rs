@@ -9,7 +9,7 @@ use flate2::write::GzEncoder;
 
 use super::arguments::{Apply, Report};
 use super::findings::{Sheet, breach_lines, counted};
-use super::{Outcome, Status, expect_file, fail, load_with, output, report};
+use super::{Outcome, Status, expect_file, fail, load_with, output, refuse, report};
 
 pub fn run(arguments: &Apply) -> Outcome<Status> {
     let Apply { db, run, out, in_place, format, common } = arguments;
@@ -38,6 +38,11 @@ pub fn run(arguments: &Apply) -> Outcome<Status> {
     match target {
         Some(path) if *in_place && !applied.breaches.is_empty() => {
             report::note(&format!("{} is left as it was; `--out` writes a database that is invalid", path.display()));
+        }
+        Some(path) if !in_place && applied.is_rdf && path.extension().is_some_and(|ending| ending == "kb") => {
+            return Err(refuse(
+                "a database in RDF cannot be written as `.kb` text; let --out end in .ttl, .nt or .rdf",
+            ));
         }
         Some(path) => {
             output::save(path, |out| write(&applied.text, path, out))?;

@@ -14,7 +14,7 @@ use crate::data::{Relation, Value};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{
     Axiom, Characteristic, Comparison, Concept, ConceptNode, FeaturePath, Kind, KnowledgeBase, Name, Operand, Part,
-    RoleNode,
+    Predicate, RoleNode,
 };
 use crate::write;
 
@@ -71,6 +71,12 @@ pub fn drop_undeclared_paths(kb: &mut KnowledgeBase) {
     };
     let mut kept = kb.statements.iter().map(|statement| is_declared(&statement.axiom)).collect_vec().into_iter();
     kb.statements.retain(|_| kept.next() == Some(true));
+}
+
+/// Refuses a property that may not stand in `holds` or `key`.
+pub fn expect_functional(kb: &KnowledgeBase, property: Predicate) -> Result<(), Fault> {
+    let kind = if matches!(property, Predicate::DataProperty(_)) { Kind::DataProperty } else { Kind::ObjectProperty };
+    Compiler::new(kb).functional(property.name(), kind).map(drop)
 }
 
 impl Symbols {

@@ -24,7 +24,7 @@ use std::sync::Arc;
 
 use arbory_automata::{State, Step, TwoWay};
 pub use assertion::{Assertion, Individual};
-pub use concrete::{Argument, Rule, drop_undeclared_paths};
+pub use concrete::{Argument, Rule, drop_undeclared_paths, expect_functional};
 pub use key::{Column, Key};
 pub use query::{Comparing, CompiledQuery};
 pub use ranges::{RangeValues, value_of};

@@ -39,15 +39,15 @@ pub struct Effort {
     conflicts: Option<u32>,
     /// For one run of the automata.
     polls: u64,
-    /// For one system of inequalities.
+    /// The polls for one system of inequalities.
     pivots: u64,
 }
 
 const ROUNDS: [Effort; 4] = [
     Effort { sizes: 3, gates: 200_000, conflicts: Some(2_000), polls: 50_000, pivots: 0 },
-    Effort { sizes: 6, gates: 600_000, conflicts: Some(5_000), polls: 500_000, pivots: 20_000 },
-    Effort { sizes: 24, gates: 2_000_000, conflicts: Some(20_000), polls: 5_000_000, pivots: 100_000 },
-    Effort { sizes: 256, gates: 6_000_000, conflicts: Some(100_000), polls: 20_000_000, pivots: 500_000 },
+    Effort { sizes: 6, gates: 600_000, conflicts: Some(5_000), polls: 500_000, pivots: 50_000 },
+    Effort { sizes: 24, gates: 2_000_000, conflicts: Some(20_000), polls: 5_000_000, pivots: 500_000 },
+    Effort { sizes: 256, gates: 6_000_000, conflicts: Some(100_000), polls: 20_000_000, pivots: 4_000_000 },
 ];
 
 const LAST: Effort = ROUNDS[ROUNDS.len() - 1];

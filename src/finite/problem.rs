@@ -29,7 +29,8 @@ pub struct Problem {
     pub terms: Vec<Name>,
     /// The individuals that denote different elements.
     pub distinct: Vec<Name>,
-    /// The individuals that `HasKey` binds, if not all elements.
+    /// For a model in the sense of OWL, the individuals that `HasKey` binds. In a database it binds all elements, and
+    /// opaque literals are different values.
     pub keyed: Option<Vec<Name>>,
 }
 

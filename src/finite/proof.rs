@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::polarity::add_definitions;
 use super::weaken::weakened;
 use super::{Effort, Problem, counting, signature};
+use crate::compile::value_of;
 use crate::logic::{Axiom, Characteristic, Extent, Kind, KnowledgeBase, Origin, Signature};
 use crate::reason::{Engine, Settings, Stop};
 
@@ -130,8 +131,11 @@ impl<'a> Prover<'a> {
                 individuals.insert(name);
             }
         }
-        if let Some(keyed) = &self.problem.keyed {
-            individuals.extend(keyed);
+        let opaque = kb.names.of_kind(Kind::Value).filter(|&literal| value_of(kb, literal).is_none()).collect_vec();
+        match &self.problem.keyed {
+            Some(keyed) => individuals.extend(keyed),
+            None if opaque.len() > 1 => kb.state(Axiom::Distinct(opaque), self.origin),
+            None => {}
         }
         kb.names.forget(Kind::Individual);
         individuals.into_iter().for_each(|name| kb.names.declare(name, Kind::Individual));

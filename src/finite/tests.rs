@@ -64,7 +64,7 @@ fn neither_counting_nor_weakening_loses_a_finite_model() {
         let has_model = (1..=LARGEST).any(|size| find_model(&kb, size, false, None).is_some());
         let mut schema = schema(&kb, false, None);
         let axioms = axioms(&schema);
-        let is_refuted = counting::refutes(&mut schema.kb, &axioms, &Budget::of_polls(2_000)) == Ok(true);
+        let is_refuted = counting::refutes(&mut schema.kb, &axioms, &Budget::of_polls(10_000)) == Ok(true);
         assert!(!(is_refuted && has_model), "{seed}\n{case}");
         (kept, refuted) = (kept + usize::from(has_model), refuted + usize::from(is_refuted));
 
@@ -135,7 +135,7 @@ fn values_are_found_for_ranges_keys_and_comparisons() {
 
 #[test]
 fn what_is_left_open_says_how_far_the_search_came() {
-    // A strict order with no last element. The inequalities know nothing of transitivity.
+    // The values must rise for ever, and the inequalities know nothing of values.
     let text = "Functional g\nFunctional r\nThing SubClassOf holds(g < r/g)";
     let mut schema = schema(&load(text), false, Some(3));
     assert!(matches!(schema.finite_model(&Budget::of_polls(POLLS)), Err(Stop::Unknown(_))));

@@ -6,7 +6,8 @@ use super::kb::Layout;
 pub use super::rdf::Triple;
 use crate::database::Contents;
 use crate::diagnostic::Diagnostic;
-use crate::logic::{Axiom, ConceptNode, FileId, Kind, KnowledgeBase, Statement};
+use crate::logic::vocabulary::{OWL, RDF};
+use crate::logic::{Axiom, ConceptNode, FileId, KnowledgeBase, Statement, Term};
 use crate::write;
 
 pub struct Stored {
@@ -30,8 +31,11 @@ impl Stored {
         let facts = kb.atoms().filter(|(_, origin)| origin.file == self.file).map(|(fact, _)| fact).collect_vec();
         let mut contents = Contents { facts, ..Contents::default() };
         if let Form::Graph { triples, .. } = &self.form {
-            let subjects = triples.iter().map(|triple| triple.subject).dedup();
-            contents.individuals.extend(subjects.filter(|&subject| kb.names.is(subject, Kind::Individual)));
+            let find = |namespace: &str, local| kb.names.find(Term::Iri(&format!("{namespace}{local}")));
+            let (rdf_type, declaring) = (find(RDF, "type"), [find(OWL, "NamedIndividual"), find(OWL, "Thing")]);
+            let declarations =
+                triples.iter().filter(|it| Some(it.predicate) == rdf_type && declaring.contains(&Some(it.object)));
+            contents.individuals.extend(declarations.map(|triple| triple.subject));
         }
         let statements = kb.statements.iter().filter(|statement| statement.origin.file == self.file);
         for statement in statements.clone() {

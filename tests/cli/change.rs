@@ -43,14 +43,19 @@ fn the_database_is_replaced_only_when_asked_and_valid() {
 #[test]
 fn rdf_is_written_in_the_syntax_that_the_ending_names() {
     let folder = folder();
-    let data = "@prefix : <http://e.test/> . :p a :Prj, :ActivePrj ; :note \"<a> & \\\"b\\\"\" . [] a :Empl ; :worksFor :p, :q . :q a :Prj, :ActivePrj .";
+    let data = "@prefix : <http://e.test/> . :p a :Prj, :ActivePrj ; :note \"<a>\\r& \\\"b\\\"\" . [] a :Empl ; :worksFor :p, :q . :q a :Prj, :ActivePrj .";
     fs::write(folder.0.path().join("0.ttl"), data).unwrap();
     for (db, out) in [("0.ttl", "1.rdf"), ("1.rdf", "2.nt.gz"), ("2.nt.gz", "3.ttl"), ("3.ttl", "4.nt")] {
         folder.run(&["apply", "projects.kb", "--db", db, "--run", "finish(p)", "--out", out]).ends(0, "valid\n");
     }
     let triples = read(&folder, "4.nt");
     assert_eq!(triples.lines().count(), 7);
-    assert!(triples.contains("<http://e.test/FinishedPrj> .") && triples.contains(r#""<a> & \"b\"""#), "{triples}");
+    assert!(triples.contains("<http://e.test/FinishedPrj> .") && triples.contains(r#""<a>\r& \"b\"""#), "{triples}");
+
+    let finish = |db, out| folder.run(&["apply", "projects.kb", "--db", db, "--run", "finish(p)", "--out", out]);
+    finish("0.ttl", "new.kb").ends(2, "").says("RDF");
+    fs::write(folder.0.path().join("odd.nt"), "<urn:e:p> <http://e.test/1> <urn:e:q> .").unwrap();
+    finish("odd.nt", "odd.rdf").ends(2, "").says("RDF/XML cannot hold");
 
     fs::write(folder.0.path().join("graphs.nq"), "<urn:a> <urn:p> <urn:b> <urn:g> .").unwrap();
     folder.run(&["apply", "projects.kb", "--db", "graphs.nq"]).ends(0, "valid\n");

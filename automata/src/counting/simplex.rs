@@ -9,6 +9,8 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 use super::Bound;
 use crate::{Budget, Exhausted};
 
+const CELLS_IN_A_POLL: usize = 64;
+
 /// The number of one kind, or the sum in one bound. Those that [`Tableau::new`] is given come first, kinds before sums.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct Variable(pub(super) usize);
@@ -161,7 +163,7 @@ impl Tableau {
     /// intervals do not let them.
     pub fn conflict(&mut self, budget: &Budget) -> Result<Option<Vec<BigInt>>, Exhausted> {
         loop {
-            budget.check()?;
+            budget.spend(1 + self.rows.len() * self.columns.len() / CELLS_IN_A_POLL)?;
             let violations = (0..self.rows.len()).filter_map(|row| Some((row, self.violation(&self.rows[row])?)));
             let Some((row, (direction, end))) = violations.min_by_key(|&(row, _)| self.rows[row].basic) else {
                 return Ok(None);
@@ -325,10 +327,11 @@ impl Tableau {
 }
 
 /// `(a·b + c·d) / e`. The numbers nearly always fit a machine word.
-fn combine(numbers @ [a, b, c, d, e]: [&BigInt; 5]) -> BigInt {
-    match numbers.map(|number| number.to_i32().map(i128::from)) {
-        [Some(a), Some(b), Some(c), Some(d), Some(1)] => (a * b + c * d).into(),
-        [Some(a), Some(b), Some(c), Some(d), Some(e)] => ((a * b + c * d) / e).into(),
+fn combine([a, b, c, d, e]: [&BigInt; 5]) -> BigInt {
+    let small = |number: &BigInt| number.to_i32().filter(|&it| it > i32::MIN).map(i64::from);
+    match (small(a), small(b), small(c), small(d), small(e)) {
+        (Some(a), Some(b), Some(c), Some(d), Some(1)) => (a * b + c * d).into(),
+        (Some(a), Some(b), Some(c), Some(d), Some(e)) => ((a * b + c * d) / e).into(),
         _ => (a * b + c * d) / e,
     }
 }

@@ -57,6 +57,16 @@ impl Schema {
                 .at_origin(&self.kb, breach.statement.origin)
         }));
 
+        let mut guests = signature.individuals.clone();
+        contents
+            .names(&self.kb)
+            .chain(self.signature(&task.goal).individuals)
+            .for_each(|name| _ = guests.swap_remove(&name));
+        for name in guests.into_iter().map(|name| write::kb::name(&self.kb, name)) {
+            self.warnings
+                .push(Diagnostic::new(format!("`{name}` occurs only in an action, and is taken as a new element")));
+        }
+
         let mut searches = Vec::new();
         for (count, (universe, start)) in opened.iter().enumerate() {
             let world = World {

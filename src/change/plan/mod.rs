@@ -114,7 +114,9 @@ impl Schema {
             let failure = [whole, on_the_way].iter().find_map(|claim| self.counterexample(claim, budget).transpose());
             match failure.transpose()? {
                 Some(counterexample) => examples.push(counterexample.example),
-                None => return Ok(Some(Plan { steps, ..Plan::default() })),
+                None => {
+                    return self.warn_if_vacuous(&task.pre, budget).map(|()| Some(Plan { steps, ..Plan::default() }));
+                }
             }
         }
     }

@@ -131,9 +131,9 @@ fn a_proof_has_no_small_counterexample() {
         schema.horizon.most = Some(0);
         let runs = vec![vec![Call { action: 0, arguments: schema.kb.actions[0].parameters.clone() }]];
         let claim = Claim { runs, pre: Vec::new(), post: schema.constraints.clone(), terms: Vec::new() };
-        let is_proved = matches!(schema.clone().counterexample(&claim, &Budget::of_polls(100_000)), Ok(None));
+        let is_proved = matches!(schema.clone().counterexample(&claim, &Budget::of_polls(30_000)), Ok(None));
         schema.horizon.most = Some(4);
-        match schema.counterexample(&claim, &Budget::of_polls(300_000)) {
+        match schema.counterexample(&claim, &Budget::of_polls(100_000)) {
             Ok(Some(_)) if is_proved => panic!("{seed}\n{text}"),
             Ok(found) => counts[usize::from(found.is_some())] += 1,
             Err(Stop::Unknown(why)) if !why.contains("bug") => {

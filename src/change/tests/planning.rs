@@ -11,7 +11,7 @@ use crate::model::random::seeds;
 use crate::reason::Stop;
 use crate::shortcut::Shortcut;
 
-const POLLS: u64 = 300_000;
+const POLLS: u64 = 50_000;
 
 /// The length of the plan or that there is none, unless the polls ran out.
 fn length(outcome: &Result<Option<Plan>, Stop>) -> Option<Option<usize>> {

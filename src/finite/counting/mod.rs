@@ -48,6 +48,8 @@ struct Inequality {
     per_element: i128,
     /// For each end of an edge that has this feature too.
     per_edge: Option<(i128, Feature)>,
+    /// Whether it goes on to the next world, as it does once it has served in a proof.
+    is_kept: bool,
 }
 
 impl Inequality {
@@ -75,13 +77,18 @@ pub fn refutes(kb: &mut KnowledgeBase, axioms: &[Axiom], budget: &Budget) -> Res
         return Ok(false);
     }
     let formula = reduce::reduced(kb, axioms);
-    let terms = Signature::of(kb, [&formula]).terms().collect();
+    let mut terms: IndexSet<_> = Signature::of(kb, [&formula]).terms().collect();
+    if terms.is_empty() {
+        // A model is never empty.
+        terms.insert(kb.names.fresh_variable());
+    }
     let Some(types) = Types::new(&mut kb.expressions, &formula, &terms, budget)? else { return Ok(false) };
     let one_each = types.nominals.iter().cartesian_product([1, -1]).map(|(&nominal, sign)| Inequality {
         constant: -sign,
         cube: vec![(nominal, true)],
         per_element: sign,
         per_edge: None,
+        is_kept: true,
     });
     let (inequalities, (cone, unknowns, world)) = (one_each.collect(), Default::default());
     let mut system = System { types, inequalities, cone, unknowns, world, budget };
@@ -110,6 +117,7 @@ impl System<'_> {
         let circuit = &self.types.circuit;
         self.world = self.types.world.iter().map(|&bit| if circuit.value(bit) { bit } else { -bit }).collect();
         (self.cone, self.unknowns) = Default::default();
+        self.inequalities.retain(|inequality| inequality.is_kept);
         self.inequalities.iter().for_each(|_| self.cone.add_sum([]));
         let one = self.unknown(Vec::new());
         self.cone.demand(one);
@@ -153,7 +161,7 @@ impl System<'_> {
         features
     }
 
-    /// Adds, for each bound that some type breaks, an inequality that the numbers break too.
+    /// If some type breaks a bound, adds inequalities that the numbers break.
     fn add_broken(&mut self, numbers: &[BigInt]) -> bool {
         let of_bound = |&Bound { count, holds, counts }| {
             let sum = |truth, per_element, sign| Inequality {
@@ -161,11 +169,14 @@ impl System<'_> {
                 cube: vec![(holds, truth)],
                 per_element,
                 per_edge: Some((sign, counts)),
+                is_kept: false,
             };
             [sum(true, -i128::from(count), 1), sum(false, i128::from(count) - 1, -1)]
         };
         let broken =
             self.types.bounds.iter().flat_map(of_bound).filter_map(|it| self.narrowed(it, numbers)).collect_vec();
+        // The more types an inequality sums over, the more solutions it rules out.
+        let broken = broken.into_iter().min_set_by_key(|inequality| inequality.cube.len());
         for inequality in &broken {
             self.cone.add_sum(self.unknowns.keys().map(|unknown| inequality.factor(unknown)));
         }
@@ -226,6 +237,7 @@ impl System<'_> {
         }
 
         self.budget.count(Counter::Cuts, 1);
+        self.inequalities.iter_mut().zip(&weights).for_each(|(inequality, &weight)| inequality.is_kept |= weight != 0);
         let elsewhere =
             self.world.iter().filter(|&&bit| self.types.circuit.is_to_blame(bit)).map(|&bit| -bit).collect_vec();
         if self.inequalities.iter().zip(&weights).map(|(inequality, weight)| inequality.constant * weight).sum::<i128>()

@@ -134,8 +134,9 @@ impl Builder<'_> {
             }
             C::Some(role, filler) if let Some(unfolded) = self.unfolded(role, filler) => self.concept(side, unfolded),
             _ => {
+                // Tried as false first, so that a type asks for no more neighbours than it must.
                 self.atoms.insert(concept);
-                self.circuit.input()
+                -self.circuit.input()
             }
         };
         *self.bits.entry((side, concept)).or_insert(bit)

@@ -52,6 +52,8 @@ struct Survey {
     sets: Vec<ValueSet>,
     literals: Vec<Name>,
     opaque_datatypes: Vec<Name>,
+    /// The opaque datatypes with a facet, which no literal of theirs can be checked against.
+    restricted: Vec<Name>,
     /// Some data properties, and how many values of theirs one element may need for one restriction or axiom.
     needs: Vec<(Vec<Predicate>, u64)>,
     /// Whether it matters if two elements have the same value.
@@ -78,7 +80,10 @@ impl Palette {
             palette.is_exhaustive &= values.len() == wanted;
             palette.add_cell(Some(cell.clone()), values.into_iter().map(Datum::Known));
         }
-        for datatype in survey.opaque_datatypes.into_iter().unique() {
+        // In OWL, unlike in a database, an opaque literal may equal another value.
+        palette.is_exhaustive &=
+            survey.restricted.is_empty() && (frame.problem.keyed.is_none() || palette.cells[0].values.is_some());
+        for datatype in survey.opaque_datatypes.into_iter().unique().filter(|it| !survey.restricted.contains(it)) {
             let datatype = &kb.names.term(datatype).text().to_owned();
             let literal = |number: usize| {
                 kb.names.intern(Term::Literal(Literal { text: &number.to_string(), datatype, language: None }))
@@ -245,7 +250,8 @@ impl Survey {
             match kb.expressions[range] {
                 _ if let Some(set) = frame.ranges.set(range)? => self.sets.push(set.clone()),
                 DataRangeNode::Datatype(name) if let Some(it) = frame.ranges.definition(name) => _ = ranges.insert(it),
-                DataRangeNode::Datatype(name) | DataRangeNode::Restriction(name, _) => self.opaque_datatypes.push(name),
+                DataRangeNode::Datatype(name) => self.opaque_datatypes.push(name),
+                DataRangeNode::Restriction(name, _) => self.restricted.push(name),
                 DataRangeNode::OneOf(ref literals) => self.literals.extend(literals),
                 DataRangeNode::Not(inner) => _ = ranges.insert(inner),
                 DataRangeNode::And(ref parts) | DataRangeNode::Or(ref parts) => ranges.extend(parts),

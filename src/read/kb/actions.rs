@@ -62,10 +62,7 @@ impl<'a> Lowerer<'a> {
         let predicate = if leads_to == Target::Values {
             Predicate::DataProperty(self.property(reference, target.span, Kind::DataProperty)?)
         } else {
-            let note = "a parameter stands for an element, so a value in a pair is written as a literal";
-            let explained =
-                |fault: Diagnostic| if matches!(value.node, Node::Pairs(_)) { fault.note(note) } else { fault };
-            Predicate::Property(self.property(reference, target.span, Kind::ObjectProperty).map_err(explained)?)
+            Predicate::Property(self.property(reference, target.span, Kind::ObjectProperty)?)
         };
         self.assigns_values = leads_to == Target::Values;
         let pairs = self.step(value, leads_to, "in an assignment")?;

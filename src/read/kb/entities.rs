@@ -109,6 +109,9 @@ impl<'a> Lowerer<'a> {
     pub fn value(&mut self, expr: &Expr) -> Parsed<Name> {
         match expr.node {
             Node::Literal(literal) => Ok(self.record(literal, Kind::Value, expr.span)),
+            Node::Variable(_) if self.assigns_values => Err(self
+                .expected("a literal", expr)
+                .note("a parameter stands for an element, and never for a data value")),
             _ => Err(self.expected("a literal", expr)),
         }
     }

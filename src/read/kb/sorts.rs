@@ -167,6 +167,8 @@ impl Sorts<'_> {
             Node::Meet(kept, removed) => kept.iter().chain(removed).for_each(|part| self.last_steps(part, clues)),
             Node::Sequence(parts) if let Some(last) = parts.last() => self.last_steps(last, clues),
             Node::Set(_) => {}
+            // A variable there is an element, but may have been meant as a value.
+            Node::Pairs(pairs) if matches!(pairs[0][1].node, Node::Variable(_)) => {}
             Node::Pairs(pairs) => clues.form_says(matches!(pairs[0][1].node, Node::Literal(_))),
             _ => clues.form_says(false),
         }

@@ -147,10 +147,27 @@ impl Graph<'_> {
             RdfSyntax::RdfXml => {
                 let out = prefixes.try_fold(RdfXmlSerializer::new(), |out, (prefix, iri)| out.with_prefix(prefix, iri));
                 let mut out = out.map_err(io::Error::other)?.for_writer(Vec::new());
-                feed(&mut |triple| out.serialize_triple(triple)).and_then(|()| out.finish())
+                feed(&mut |triple| expect_fit_for_xml(triple).and_then(|()| out.serialize_triple(triple)))?;
+                // A parser of XML would read a bare carriage return as the end of a line.
+                Ok(out.finish()?.split(|&byte| byte == b'\r').collect_vec().join(&b"&#13;"[..]))
             }
         }
     }
+}
+
+/// A property or a class becomes the name of an element, and XML has no way to write most control characters.
+fn expect_fit_for_xml(triple: TripleRef<'_>) -> io::Result<()> {
+    let has_xml_name = |iri: NamedNodeRef<'_>| {
+        let ending = iri.as_str().chars().rev().take_while(|&c| c.is_alphanumeric() || matches!(c, '_' | '-' | '.'));
+        ending.into_iter().any(|c| c.is_alphabetic() || c == '_')
+    };
+    let is_barred = |c: char| c < ' ' && !matches!(c, '\t' | '\n' | '\r') || matches!(c, '\u{FFFE}' | '\u{FFFF}');
+    let is_fit = match triple.object {
+        oxrdf::TermRef::NamedNode(class) if triple.predicate == oxrdf::vocab::rdf::TYPE => has_xml_name(class),
+        oxrdf::TermRef::Literal(literal) if literal.value().contains(is_barred) => false,
+        _ => has_xml_name(triple.predicate),
+    };
+    if is_fit { Ok(()) } else { Err(io::Error::other(format!("RDF/XML cannot hold `{triple}`, but Turtle can"))) }
 }
 
 fn with_triple(terms: [Term<'_>; 3], write: &mut dyn FnMut(TripleRef<'_>) -> io::Result<()>) -> io::Result<()> {
@@ -176,6 +193,7 @@ fn with_triple(terms: [Term<'_>; 3], write: &mut dyn FnMut(TripleRef<'_>) -> io:
 /// A label that some syntax cannot hold is spelt in hexadecimal.
 fn blank_node(label: &str) -> BlankNode {
     let is_portable = label.starts_with(|first: char| first.is_ascii_alphabetic())
+        && !label.starts_with("x-")
         && label.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-'));
     let spelt = || format!("x-{}", label.bytes().format_with("", |byte, out| out(&format_args!("{byte:02x}"))));
     BlankNode::new_unchecked(if is_portable { label.to_owned() } else { spelt() })
