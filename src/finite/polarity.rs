@@ -19,8 +19,7 @@ pub fn add_definitions(kb: &mut KnowledgeBase, definitions: &Definitions, axioms
     }
     while let Some(&(part, helps)) = uses.get_index(next) {
         next += 1;
-        let operands = kb.expressions.operands(part).into_iter().enumerate();
-        uses.extend(operands.map(|(place, operand)| (operand, helps != reverses(&kb.expressions, part, place))));
+        uses.extend(operands(&kb.expressions, (part, helps)));
         let predicate = match part {
             Part::Concept(concept) => match kb.expressions[concept] {
                 ConceptNode::Class(name) => Predicate::Class(name),
@@ -92,6 +91,11 @@ fn add_both_ways(expressions: &mut Expressions, all: impl IntoIterator<Item = Pr
     for property in all {
         uses.extend([true, false].map(|helps| (property.extent(expressions).into(), helps)));
     }
+}
+
+pub fn operands(expressions: &Expressions, (part, helps): Use) -> impl Iterator<Item = Use> {
+    let all = expressions.operands(part).into_iter().enumerate();
+    all.map(move |(place, operand)| (operand, helps != reverses(expressions, part, place)))
 }
 
 /// Whether `part` shrinks as its operand at this place grows.

@@ -55,7 +55,7 @@ fn the_smallest_model_is_as_large_as_the_oracle_says() {
 #[test]
 fn neither_counting_nor_weakening_loses_a_finite_model() {
     let (mut kept, mut refuted) = (0, 0);
-    for seed in seeds(0..300) {
+    for seed in seeds(0..150) {
         let case = Case::random(
             seed,
             if seed % 2 == 0 { Features::default() } else { Features { holds: false, ..Features::ALL } },

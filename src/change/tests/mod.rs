@@ -18,7 +18,8 @@ use crate::read::kb::tests::load;
 use crate::reason::{Settings, Stop};
 
 fn random_schema(seed: u64, actions: usize) -> (Schema, String) {
-    let features = if seed % 2 == 0 { Features { nominals: true, ..Features::default() } } else { Features::ALL };
+    let features =
+        if seed.is_multiple_of(2) { Features { nominals: true, ..Features::default() } } else { Features::ALL };
     let text = random::schema(seed, features, actions);
     let mut kb = load(&text);
     // So that each has an element in every database.

@@ -14,6 +14,7 @@
 //! over as many types as still break it. When there is no solution, the SAT solver looks for a type or an edge that
 //! escapes Farkas's certificate. If none does, those that the certificate charges cannot exist.
 
+mod inequality;
 mod reduce;
 mod types;
 mod weights;
@@ -23,52 +24,16 @@ use arbory_automata::{Budget, Counter, Exhausted, Stage};
 use fixedbitset::FixedBitSet;
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{ToPrimitive, Zero};
 
-use self::types::{Bound, ENDS, Feature, Types};
+use self::inequality::{Inequality, Unknown};
+use self::types::{ENDS, Types};
 use self::weights::is_at_least;
 use crate::circuit::Bit;
 use crate::logic::{Axiom, KnowledgeBase, Signature};
 
 /// Each term has a copy of the circuit.
 const MOST_TERMS: usize = 64;
-
-/// The features that are true at each end. An element has one end, and an edge two. With none, it is the number 1.
-type Unknown = Vec<FixedBitSet>;
-
-/// Some features, each with its truth.
-type Cube = Vec<(Feature, bool)>;
-
-/// A sum that is not negative in any finite model.
-#[derive(Clone)]
-struct Inequality {
-    constant: i128,
-    /// The ends that it speaks of.
-    cube: Cube,
-    per_element: i128,
-    /// For each end of an edge that has this feature too.
-    per_edge: Option<(i128, Feature)>,
-    /// Whether it goes on to the next world, as it does once it has served in a proof.
-    is_kept: bool,
-}
-
-impl Inequality {
-    /// What each end adds, of an unknown with so many, if it is in the cube.
-    fn share(&self, ends: usize) -> Option<(i128, impl Iterator<Item = (Feature, bool)>)> {
-        let (factor, more) =
-            if ends == 1 { (self.per_element, None) } else { self.per_edge.map(|(it, more)| (it, Some(more)))? };
-        Some((factor, self.cube.iter().copied().chain(more.map(|feature| (feature, true)))))
-    }
-
-    fn at_end(&self, end: &FixedBitSet, ends: usize) -> i128 {
-        self.share(ends)
-            .map_or(0, |(factor, mut cube)| if cube.all(|(it, truth)| end[it] == truth) { factor } else { 0 })
-    }
-
-    fn factor(&self, unknown: &Unknown) -> i128 {
-        if unknown.is_empty() { self.constant } else { unknown.iter().map(|end| self.at_end(end, unknown.len())).sum() }
-    }
-}
 
 /// Whether the inequalities show that `axioms` have no finite model.
 pub fn refutes(kb: &mut KnowledgeBase, axioms: &[Axiom], budget: &Budget) -> Result<bool, Exhausted> {
@@ -82,7 +47,7 @@ pub fn refutes(kb: &mut KnowledgeBase, axioms: &[Axiom], budget: &Budget) -> Res
         // A model is never empty.
         terms.insert(kb.names.fresh_variable());
     }
-    let Some(types) = Types::new(&mut kb.expressions, &formula, &terms, budget)? else { return Ok(false) };
+    let Some(mut types) = Types::new(&mut kb.expressions, &formula, &terms, budget)? else { return Ok(false) };
     let one_each = types.nominals.iter().cartesian_product([1, -1]).map(|(&nominal, sign)| Inequality {
         constant: -sign,
         cube: vec![(nominal, true)],
@@ -91,7 +56,8 @@ pub fn refutes(kb: &mut KnowledgeBase, axioms: &[Axiom], budget: &Budget) -> Res
         is_kept: true,
     });
     let (inequalities, (cone, unknowns, world)) = (one_each.collect(), Default::default());
-    let mut system = System { types, inequalities, cone, unknowns, world, budget };
+    let likely = inequality::likely(&mut types)?;
+    let mut system = System { types, likely, inequalities, cone, unknowns, world, budget };
     while system.types.circuit.solve(&[])? {
         if !system.refutes_world()? {
             return Ok(false);
@@ -102,6 +68,7 @@ pub fn refutes(kb: &mut KnowledgeBase, axioms: &[Axiom], budget: &Budget) -> Res
 
 struct System<'a> {
     types: Types,
+    likely: Vec<Inequality>,
     inequalities: Vec<Inequality>,
     cone: Cone,
     /// Each with whether it may still exist.
@@ -144,13 +111,7 @@ impl System<'_> {
     }
 
     fn element(&mut self, end: &FixedBitSet) -> usize {
-        self.unknown(vec![self.type_of(end)])
-    }
-
-    fn type_of(&self, end: &FixedBitSet) -> FixedBitSet {
-        let mut features = FixedBitSet::with_capacity(self.types.concepts);
-        features.extend(end.ones().take_while(|&feature| feature < self.types.concepts));
-        features
+        self.unknown(vec![self.types.type_of(end)])
     }
 
     /// In the last solution of the circuit.
@@ -161,22 +122,10 @@ impl System<'_> {
         features
     }
 
-    /// If some type breaks a bound, adds inequalities that the numbers break.
+    /// Adds inequalities that the numbers break, if there are any.
     fn add_broken(&mut self, numbers: &[BigInt]) -> bool {
-        let of_bound = |&Bound { count, holds, counts }| {
-            let sum = |truth, per_element, sign| Inequality {
-                constant: 0,
-                cube: vec![(holds, truth)],
-                per_element,
-                per_edge: Some((sign, counts)),
-                is_kept: false,
-            };
-            [sum(true, -i128::from(count), 1), sum(false, i128::from(count) - 1, -1)]
-        };
-        let broken =
-            self.types.bounds.iter().flat_map(of_bound).filter_map(|it| self.narrowed(it, numbers)).collect_vec();
-        // The more types an inequality sums over, the more solutions it rules out.
-        let broken = broken.into_iter().min_set_by_key(|inequality| inequality.cube.len());
+        let used = self.unknowns.keys().zip(numbers).filter(|(_, number)| !number.is_zero()).collect_vec();
+        let broken = inequality::broken(&self.types, &self.likely, &used);
         for inequality in &broken {
             self.cone.add_sum(self.unknowns.keys().map(|unknown| inequality.factor(unknown)));
         }
@@ -184,32 +133,11 @@ impl System<'_> {
         !broken.is_empty()
     }
 
-    /// The inequality for a short cube of types in which it fails, if it fails for any one type.
-    fn narrowed(&self, mut inequality: Inequality, numbers: &[BigInt]) -> Option<Inequality> {
-        let mut balances = IndexMap::<_, BigInt>::new();
-        for (unknown, number) in self.unknowns.keys().zip(numbers).filter(|(_, number)| !number.is_zero()) {
-            for (end, factor) in
-                unknown.iter().map(|end| (end, inequality.at_end(end, unknown.len()))).filter(|it| it.1 != 0)
-            {
-                *balances.entry(self.type_of(end)).or_default() += number * factor;
-            }
-        }
-        let worst = balances.iter().min_by_key(|&(_, balance)| balance).filter(|(_, it)| it.is_negative())?.0.clone();
-        let worst = &worst;
-        while !balances.values().sum::<BigInt>().is_negative() {
-            let alike = |feature: Feature| balances.iter().filter(move |(other, _)| other[feature] == worst[feature]);
-            let telling = (0..self.types.concepts).filter(|&feature| alike(feature).count() < balances.len());
-            let feature = telling.min_by_key(|&feature| alike(feature).map(|(_, balance)| balance).sum::<BigInt>())?;
-            inequality.cube.push((feature, worst[feature]));
-            balances.retain(|other, _| other[feature] == worst[feature]);
-        }
-        Some(inequality)
-    }
-
     /// An edge needs elements at its ends, though the inequalities let any number of edges share them.
     fn demand_ends(&mut self, numbers: &[BigInt]) -> bool {
         let used = self.unknowns.keys().zip(numbers).filter(|(_, number)| !number.is_zero());
-        let ends: IndexSet<_> = used.flat_map(|(unknown, _)| unknown.iter().map(|end| self.type_of(end))).collect();
+        let ends: IndexSet<_> =
+            used.flat_map(|(unknown, _)| unknown.iter().map(|end| self.types.type_of(end))).collect();
         let missing = ends.iter().map(|end| self.element(end)).filter(|&it| numbers.get(it).is_none_or(Zero::is_zero));
         let missing = missing.collect_vec();
         missing.iter().for_each(|&element| self.cone.demand(element));

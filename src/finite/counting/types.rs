@@ -4,12 +4,14 @@
 //! model, even an element and itself, give a solution.
 
 use arbory_automata::{Budget, Exhausted};
+use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
 use itertools::{Itertools, iproduct};
 use rustc_hash::FxHashMap;
 
 use crate::circuit::{Bit, Circuit, FALSE, TRUE};
-use crate::logic::{Axiom, Concept, ConceptNode, Expressions, Name, Role, RoleNode};
+use crate::finite::polarity::operands;
+use crate::logic::{Axiom, Concept, ConceptNode, Expressions, Name, Part, Role, RoleNode};
 
 /// The sides that are the ends of the edge. Those of the terms follow.
 pub const ENDS: [usize; 2] = [0, 1];
@@ -26,6 +28,8 @@ pub struct Bound {
     pub holds: Feature,
     /// The edge is one along `Q` to a `C`.
     pub counts: Feature,
+    /// Whether the formula ever needs it to be false, and to be true.
+    pub is_needed: [bool; 2],
 }
 
 pub struct Types {
@@ -33,6 +37,9 @@ pub struct Types {
     /// For each side, a bit for each concept. The ends also have one for each bound.
     pub bits: Vec<Vec<Bit>>,
     pub concepts: usize,
+    /// The concepts that are inputs of the circuit. So many `classes` come first.
+    pub atoms: Vec<Feature>,
+    pub classes: usize,
     pub bounds: Vec<Bound>,
     pub nominals: Vec<Feature>,
     /// What is the same for all elements of a model: which axioms are used, and the types of the terms.
@@ -50,6 +57,10 @@ struct Builder<'a> {
     /// Whether a property leads from one end to the other.
     edges: FxHashMap<(Name, usize), Bit>,
     switches: Vec<Bit>,
+    /// What a restriction was turned into, and whether that is its negation.
+    meanings: FxHashMap<Concept, (Concept, bool)>,
+    /// Parts, each with a truth that the formula may need of it.
+    needs: IndexSet<(Part, bool)>,
 }
 
 impl Types {
@@ -60,9 +71,19 @@ impl Types {
         terms: &IndexSet<Name>,
         budget: &Budget,
     ) -> Result<Option<Self>, Exhausted> {
-        let (concepts, atoms, bits, edges, switches) = Default::default();
-        let mut builder =
-            Builder { expressions, circuit: Circuit::new(budget), terms, concepts, atoms, bits, edges, switches };
+        let (concepts, atoms, bits, edges, switches, meanings, needs) = Default::default();
+        let mut builder = Builder {
+            expressions,
+            circuit: Circuit::new(budget),
+            terms,
+            concepts,
+            atoms,
+            bits,
+            edges,
+            switches,
+            meanings,
+            needs,
+        };
         let nominals = terms.iter().map(|&term| builder.expressions.nominal(term)).collect_vec();
         for (side, &nominal) in (ENDS.len()..).zip(&nominals) {
             let bit = builder.concept(side, nominal);
@@ -80,6 +101,13 @@ impl Types {
             next += 1;
         }
         Ok(Some(builder.finish(&nominals, bounds)))
+    }
+
+    /// The features of an end that are concepts.
+    pub fn type_of(&self, end: &FixedBitSet) -> FixedBitSet {
+        let mut features = FixedBitSet::with_capacity(self.concepts);
+        features.extend(end.ones().take_while(|&feature| feature < self.concepts));
+        features
     }
 }
 
@@ -100,9 +128,11 @@ impl Builder<'_> {
                 self.circuit.or(bits)
             }
             Axiom::Member(concept, term) if let Some(place) = self.terms.get_index_of(&term) => {
+                self.needs.insert((Part::Concept(concept), true));
                 self.concept(ENDS.len() + place, concept)
             }
             Axiom::SubClass(empty, _) => {
+                self.needs.insert((Part::Concept(empty), false));
                 let switch = *self.switches.push_mut(self.circuit.input());
                 for side in self.sides() {
                     let is_member = self.concept(side, empty);
@@ -127,12 +157,10 @@ impl Builder<'_> {
             C::And(parts) => -self.any(parts, |this, part| -this.concept(side, part)),
             C::Or(parts) => self.any(parts, |this, part| this.concept(side, part)),
             C::OneOf(names) if names.len() != 1 => self.any(names, |this, name| this.node(side, C::OneOf(vec![name]))),
-            C::AtMost(count, role, filler) => -self.node(side, C::AtLeast(count + 1, role, filler)),
-            C::Only(role, filler) => {
-                let others = self.expressions.not(filler);
-                -self.node(side, C::Some(role, others))
+            _ if let Some((meaning, is_negated)) = self.meaning(concept) => {
+                self.meanings.insert(concept, (meaning, is_negated));
+                self.concept(side, meaning) * if is_negated { -1 } else { 1 }
             }
-            C::Some(role, filler) if let Some(unfolded) = self.unfolded(role, filler) => self.concept(side, unfolded),
             _ => {
                 // Tried as false first, so that a type asks for no more neighbours than it must.
                 self.atoms.insert(concept);
@@ -150,6 +178,16 @@ impl Builder<'_> {
     fn any<T>(&mut self, parts: Vec<T>, bit: impl Fn(&mut Self, T) -> Bit) -> Bit {
         let bits = parts.into_iter().map(|part| bit(self, part)).collect_vec();
         self.circuit.or(bits)
+    }
+
+    fn meaning(&mut self, concept: Concept) -> Option<(Concept, bool)> {
+        let opposite = match self.expressions[concept] {
+            ConceptNode::AtMost(count, role, filler) => ConceptNode::AtLeast(count + 1, role, filler),
+            ConceptNode::Only(role, filler) => ConceptNode::Some(role, self.expressions.not(filler)),
+            ConceptNode::Some(role, filler) => return Some((self.unfolded(role, filler)?, false)),
+            _ => return None,
+        };
+        Some((self.expressions.concept(opposite), true))
     }
 
     /// `role some filler` with simpler roles, unless the role is a star.
@@ -219,6 +257,7 @@ impl Builder<'_> {
             // That the walk ends is left out.
             ConceptNode::Some(role, filler) if let RoleNode::Star(step) = self.expressions[role] => {
                 let onward = self.expressions.concept(ConceptNode::Some(step, concept));
+                self.meanings.insert(concept, (onward, false));
                 for (side, bit) in bits.into_iter().enumerate() {
                     let unfolded = self.any(vec![filler, onward], |this, part| this.concept(side, part));
                     self.equate(TRUE, bit, unfolded);
@@ -245,6 +284,13 @@ impl Builder<'_> {
     }
 
     fn finish(mut self, nominals: &[Concept], bounds: Vec<(u64, Feature, [Bit; 2])>) -> Types {
+        let mut next = 0;
+        while let Some(&(part, truth)) = self.needs.get_index(next) {
+            let meaning = if let Part::Concept(concept) = part { self.meanings.get(&concept) } else { None };
+            self.needs.extend(meaning.map(|&(meaning, is_negated)| (Part::Concept(meaning), truth != is_negated)));
+            self.needs.extend(operands(self.expressions, (part, truth)));
+            next += 1;
+        }
         let (atoms, mut world) = (std::mem::take(&mut self.atoms), std::mem::take(&mut self.switches));
         for (side, (home, &nominal), &atom) in
             iproduct!(self.sides(), (ENDS.len()..self.sides().end).zip(nominals), &atoms)
@@ -255,9 +301,20 @@ impl Builder<'_> {
         let row = |side| self.concepts.iter().map(|&concept| self.bits[&(side, concept)]).collect_vec();
         let (mut bits, concepts) = (self.sides().map(row).collect_vec(), self.concepts.len());
         ENDS.into_iter().for_each(|end| bits[end].extend(bounds.iter().map(|(.., counts)| counts[end])));
-        let bounds =
-            bounds.into_iter().zip(concepts..).map(|((count, holds, _), counts)| Bound { count, holds, counts });
+        let bound = |((count, holds, _), counts)| {
+            let is_needed =
+                [false, true].map(|truth| self.needs.contains(&(Part::Concept(self.concepts[holds]), truth)));
+            Bound { count, holds, counts, is_needed }
+        };
+        let bounds = bounds.into_iter().zip(concepts..).map(bound).collect();
+        let is_class = |&atom: &Concept| matches!(self.expressions[atom], ConceptNode::Class(_));
+        let classes = atoms.iter().filter(|atom| is_class(atom)).count();
+        let atoms = atoms
+            .iter()
+            .sorted_by_key(|atom| !is_class(atom))
+            .filter_map(|atom| self.concepts.get_index_of(atom))
+            .collect();
         let nominals = nominals.iter().filter_map(|nominal| self.concepts.get_index_of(nominal)).collect();
-        Types { circuit: self.circuit, bits, concepts, bounds: bounds.collect(), nominals, world }
+        Types { circuit: self.circuit, bits, concepts, atoms, classes, bounds, nominals, world }
     }
 }
