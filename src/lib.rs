@@ -37,7 +37,9 @@ mod circuit;
 mod compile;
 mod data;
 mod database;
+mod datalog;
 mod diagnostic;
+mod ekab;
 mod finite;
 mod logic;
 #[cfg(test)]
@@ -45,18 +47,20 @@ mod model;
 mod parallel;
 mod read;
 mod reason;
+mod rewrite;
 mod shortcut;
 mod table;
 mod write;
 
 pub use api::{
     Answer, Applied, Breach, Change, Citation, Claim, ConcreteDomain, Conflict, Constraint, Counterexample, Database,
-    Entailment, Error, Finding, Group, Input, Limits, Loader, Plan, Precondition, Problem, Reason, Reasoner, Solution,
-    StageStats, Stats, Summand, Task, Taxonomy, Value, Verdict,
+    Entailment, Error, Export, Finding, Flaw, Group, Input, Limits, Loader, Pddl, Plan, Precondition, Problem, Reason,
+    Reasoner, Solution, StageStats, Stats, Summand, Task, Taxonomy, Value, Verdict,
 };
 pub use diagnostic::Diagnostic;
 pub use logic::Comparator;
 pub use shortcut::Shortcut;
 pub use table::{Table, Term, TermKind};
 pub use write::database::RdfSyntax;
+pub use write::datalog::Dialect;
 pub use write::results::Format;

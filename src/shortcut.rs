@@ -46,6 +46,8 @@ shortcuts! {
     Terminology = "terminology",
     /// Where a database has too many states to list, the SAT solver looks for a plan, or for an invariant that excludes one.
     SatPlanning = "sat-planning",
+    /// In planning, a Horn ontology is rewritten to Datalog once, where else the pipeline is asked of every state.
+    Rewriting = "rewriting",
 }
 
 impl fmt::Display for Shortcut {

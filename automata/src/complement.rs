@@ -111,6 +111,11 @@ impl Complement {
         self.items.get(&state)
     }
 
+    /// All that have been met, in no set order.
+    pub fn items(&self) -> impl Iterator<Item = (State, &Item)> {
+        self.items.iter().map(|(&state, item)| (state, item))
+    }
+
     /// What a child adds to its parent's summary. New states are taken from `two_way`.
     pub(crate) fn rules(
         &mut self,

@@ -59,7 +59,9 @@ stages! {
     Evaluating = "evaluating" {}
     Models = "models" { Elements = "elements", Gates = "gates" }
     Inequalities = "inequalities" { Unknowns = "unknowns", Cuts = "lemmas" }
-    Planning = "planning" { Steps = "steps", Visited = "states" }
+    Rewriting = "rewriting" {}
+    Grounding = "grounding" { Atoms = "atoms", Instances = "rules", Operators = "operators" }
+    Planning = "planning" { Steps = "steps", Visited = "visits" }
 }
 
 /// Clones share their figures.

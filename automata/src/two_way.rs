@@ -178,6 +178,15 @@ impl TwoWay {
         self.states.len()
     }
 
+    pub fn states(&self) -> impl Iterator<Item = State> + use<> {
+        (0..self.states.len() as u32).map(State)
+    }
+
+    /// With their inverses.
+    pub fn steps(&self) -> impl Iterator<Item = Step> + use<> {
+        (0..self.steps.len() as u32).map(Step)
+    }
+
     /// A number that grows with every addition.
     pub fn size(&self) -> usize {
         self.states.len() + self.steps.len() + self.moves().count() + self.node_clauses.len() + self.edge_clauses.len()

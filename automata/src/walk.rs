@@ -45,6 +45,11 @@ impl Place {
         Self(state.0)
     }
 
+    /// A number that no other place has.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
     /// The state that a thread is in at this place.
     pub(crate) fn state(self) -> State {
         State(self.0)

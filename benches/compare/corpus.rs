@@ -18,9 +18,11 @@ const HOME: &str = "University0.edu";
 
 pub fn list(corpus: &Path, notes: &mut Vec<String>) -> Result<Vec<Work>> {
     let (present, absent): (Vec<_>, Vec<_>) =
-        ["lubm", "uobm", "ontologies", "modal"].into_iter().partition(|part| corpus.join(part).is_dir());
+        ["lubm", "uobm", "ontologies", "modal", "ekab"].into_iter().partition(|part| corpus.join(part).is_dir());
     if present.is_empty() {
-        return Err(format!("{}: expected a folder with lubm/, uobm/, ontologies/ or modal/", corpus.display()).into());
+        return Err(
+            format!("{}: expected a folder with lubm/, uobm/, ontologies/, modal/ or ekab/", corpus.display()).into()
+        );
     }
     notes.extend(absent.iter().map(|part| format!("{part}/ is skipped: the corpus has no such folder.")));
     let mut works = Vec::new();
@@ -33,6 +35,7 @@ pub fn list(corpus: &Path, notes: &mut Vec<String>) -> Result<Vec<Work>> {
             }
             "uobm" => works.push(university(&folder, part, "univ-bench-dl.owl")),
             "ontologies" => works.extend(classifications(&folder)?),
+            "ekab" => works.extend(planning_tasks(&folder)?),
             _ => works.extend(modal_formulas(&folder)?),
         }
     }
@@ -131,6 +134,29 @@ fn classifications(folder: &Path) -> Result<Vec<Work>> {
         Work::new(name, make)
     };
     Ok(columns(&folder.join("index.tsv"), ["file", "consistent", "expected"])?.into_iter().map(work).collect())
+}
+
+/// The first, the middle and the last instance of each family, of those that are not packed in an archive.
+fn planning_tasks(folder: &Path) -> Result<Vec<Work>> {
+    let solvable = columns(&folder.join("plans.tsv"), ["family", "instance"])?;
+    let names =
+        ["family", "instance", "archive", "ontology", "domain", "problem", "compiled_domain", "compiled_problem"];
+    let mut rows = columns(&folder.join("instances.tsv"), names)?;
+    rows.retain(|[_, _, archive, ..]| archive == "-");
+    let families = rows.chunk_by(|one, other| one[0] == other[0]);
+    let sample = families.flat_map(|rows| [0, rows.len() / 2, rows.len() - 1].map(|place| &rows[place])).dedup();
+    let work = |[family, instance, _, files @ ..]: &[String; 8]| {
+        let has_plan = solvable.contains(&[family.clone(), instance.clone()]);
+        let files = files.each_ref().map(|file| folder.join(file));
+        Work::new(format!("ekab/{family}-{instance}"), move |_| {
+            let [ontology, domain, problem, compiled @ ..] = files.clone();
+            Ok((
+                Task::Plan { ontology, original: [domain, problem], compiled },
+                has_plan.then_some(Answer::Truth(true)),
+            ))
+        })
+    };
+    Ok(sample.map(work).collect())
 }
 
 /// The named columns of a TSV file with a header.

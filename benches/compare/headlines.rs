@@ -21,6 +21,7 @@ pub fn table(systems: &[&str], rows: &[Row]) -> Vec<String> {
             "families" => ("Generated families", against("E")),
             "large" => ("Generated families, large", None),
             "change" => ("Verifying and applying updates", None),
+            "ekab" => ("Planning under an ontology", against("Downward")),
             "textbook" => ("A textbook example", None),
             other => (other, None),
         };

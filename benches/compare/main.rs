@@ -33,7 +33,7 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 struct Options {
     /// Run only the work whose name contains one of these, such as `lubm` or `classify/galen`
     filter: Vec<String>,
-    /// The folder that holds lubm/, uobm/, ontologies/ and modal/
+    /// The folder that holds lubm/, uobm/, ontologies/, modal/ and ekab/
     #[arg(long, value_name = "DIR")]
     corpus: Option<PathBuf>,
     /// The binary to measure

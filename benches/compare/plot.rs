@@ -6,7 +6,7 @@ use crate::measure::{Outcome, Row, rounded};
 use crate::process::Cost;
 
 /// From the palette of Okabe and Ito, which colour-blind readers can tell apart.
-const COLOURS: [&str; 6] = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"];
+const COLOURS: [&str; 7] = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#000000"];
 const WIDTH: f64 = 1180.0;
 const TOP: f64 = 76.0;
 const LINE: f64 = 15.0;

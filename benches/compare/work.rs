@@ -56,6 +56,12 @@ pub enum Task {
         database: PathBuf,
         run: &'static str,
     },
+    /// Tell whether there is a plan. The pairs are a domain and a problem: as written, and with the ontology compiled in.
+    Plan {
+        ontology: PathBuf,
+        original: [PathBuf; 2],
+        compiled: [PathBuf; 2],
+    },
 }
 
 /// The sizes for all systems, and a large one for arbory alone.

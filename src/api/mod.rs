@@ -2,6 +2,7 @@
 
 mod domain;
 mod findings;
+mod horn;
 mod limits;
 mod outcome;
 mod requests;
@@ -18,6 +19,7 @@ use std::time::{Duration, Instant};
 
 pub use domain::{ConcreteDomain, Constraint, Problem, Solution, Summand, Value};
 pub use findings::{Applied, Breach, Change, Counterexample, Database, Finding, Plan, Precondition};
+pub use horn::{Export, Flaw, Pddl};
 pub use limits::Limits;
 pub use outcome::{Answer, Citation, Conflict, Entailment, Error, Reason, Verdict};
 pub use requests::{Claim, Task};

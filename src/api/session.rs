@@ -58,10 +58,7 @@ impl Session {
 
     pub fn read(&mut self, query: &Input, budget: &Budget) -> Result<(Question, Vec<Diagnostic>), Diagnostic> {
         let _timing = budget.enter(Stage::Reading);
-        let text = read::Text::open(query)?;
-        let name = text.name().to_owned();
-        let source = Source { text: text.into_string()?, file: self.kb.add_file(&name), name };
-        read::question(&source, &mut self.kb)
+        read::question(&source(query, &mut self.kb)?, &mut self.kb)
     }
 
     /// A goal has a knowledge base of its own, so that its names and declarations leave no trace in this one.
@@ -129,6 +126,13 @@ impl Session {
         }
         self.conflict.clone()
     }
+}
+
+/// The whole text of an input that is no part of the knowledge base.
+pub fn source(input: &Input, kb: &mut KnowledgeBase) -> Result<Source, Diagnostic> {
+    let text = read::Text::open(input)?;
+    let name = text.name().to_owned();
+    Ok(Source { text: text.into_string()?, file: kb.add_file(&name), name })
 }
 
 pub fn cite(kb: &KnowledgeBase, Statement { axiom, origin }: &Statement) -> Citation {

@@ -220,7 +220,7 @@ fn reporter(schema: &Schema, database: Option<FileId>) -> Reporter<'_> {
     Reporter { kb: &schema.kb, speller: Speller::new(&schema.kb, database) }
 }
 
-fn finding<T>(found: Result<Option<T>, Error>, horizon: &Horizon) -> Result<Finding<T>, Error> {
+pub(super) fn finding<T>(found: Result<Option<T>, Error>, horizon: &Horizon) -> Result<Finding<T>, Error> {
     match found {
         Ok(found) => Ok(found.map_or(Finding::None, Finding::Found)),
         Err(Error::Unfinished(reason)) => Ok(Finding::Unknown { reason, ruled_out: horizon.ruled_out() }),

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use arbory::Shortcut;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
+use clap::{Arg, ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 const EXIT_STATUSES: &str = "\
 Exit status:
@@ -17,6 +17,9 @@ Exit status:
   4  query or classify met an inconsistent knowledge base";
 
 const MAX_SIZE: &str = "Search all databases of up to N elements, and no larger [default: what a fixed effort reaches]";
+
+const NOT_FOR_PDDL: [&str; 5] = ["goal", "fresh", "max_steps", "keep_constraints", "max_size"];
+const NO_DOMAIN: [&str; 3] = ["db", "from_some", "from_all"];
 
 #[derive(Parser)]
 #[command(version, about, after_help = EXIT_STATUSES)]
@@ -46,8 +49,16 @@ pub enum Command {
     #[command(after_help = "Example:\n  arbory verify projects.kb --action finish")]
     Verify(Verify),
     /// Print a shortest sequence of actions that reaches a goal
-    #[command(after_help = "Example:\n  arbory plan projects.kb --db staff.kb --goal 'not ActivePrj(p1), Empl(e1)'")]
+    #[command(
+        after_help = "Example:\n  arbory plan projects.kb --db staff.kb --goal 'not ActivePrj(p1), Empl(e1)'\n  \
+                            arbory plan ontology.owl --domain domain.pddl --problem problem.pddl"
+    )]
     Plan(Plan),
+    /// Rewrite a Horn ontology to Datalog for a query, or to standard PDDL for a planning task
+    #[command(
+        after_help = "Example:\n  arbory rewrite ontology.owl data.nt -q question.rq --to datalog --facts | clingo"
+    )]
+    Rewrite(Rewrite),
 }
 
 /// What every command takes.
@@ -184,7 +195,7 @@ pub struct Verify {
 }
 
 #[derive(Args)]
-#[command(group(ArgGroup::new("start").required(true)))]
+#[command(group(ArgGroup::new("start").required(true)), mut_arg("files", optional_beside_domain))]
 pub struct Plan {
     /// Start from this database
     #[arg(long, value_name = "FILE", group = "start")]
@@ -196,8 +207,20 @@ pub struct Plan {
     #[arg(long, value_name = "FORMULA", group = "start", requires = "max_steps")]
     pub from_all: Option<String>,
     /// What must hold at the end
-    #[arg(long, value_name = "FORMULA")]
-    pub goal: String,
+    #[arg(long, value_name = "FORMULA", required_unless_present = "domain")]
+    pub goal: Option<String>,
+    /// Plan in this PDDL domain, with the files as its ontology
+    #[arg(long, value_name = "FILE", group = "start", requires = "problem", conflicts_with_all = NOT_FOR_PDDL)]
+    pub domain: Option<PathBuf>,
+    /// The PDDL problem
+    #[arg(long, value_name = "FILE", conflicts_with_all = NO_DOMAIN)]
+    pub problem: Option<PathBuf>,
+    /// Find a shortest plan for the PDDL problem; the other kinds of plan always are
+    #[arg(long)]
+    pub optimal: bool,
+    /// Do not plan, but tell whether this is a plan for the PDDL problem
+    #[arg(long, value_name = "FILE", conflicts_with_all = NO_DOMAIN, conflicts_with = "optimal")]
+    pub replay: Option<PathBuf>,
     /// Let the database gain up to K elements [default: 0]
     #[arg(long, value_name = "K", conflicts_with_all = ["from_some", "from_all"])]
     pub fresh: Option<usize>,
@@ -214,6 +237,49 @@ pub struct Plan {
     pub format: Report,
     #[command(flatten)]
     pub common: Common,
+}
+
+#[derive(Args)]
+#[command(mut_arg("files", optional_beside_domain))]
+pub struct Rewrite {
+    /// What to write
+    #[arg(long, value_enum, ignore_case = true)]
+    pub to: Target,
+    /// The query, as a rule or in SPARQL
+    #[arg(short = 'e', long = "expression", value_name = "TEXT", conflicts_with = "path")]
+    pub text: Option<String>,
+    /// A file that holds the query
+    #[arg(short = 'q', long = "query", value_name = "FILE")]
+    pub path: Option<PathBuf>,
+    /// The engine that will run the Datalog
+    #[arg(long, value_enum, ignore_case = true, default_value = "clingo")]
+    pub dialect: Engine,
+    /// Write the facts of the files, as the Datalog program reads them
+    #[arg(long)]
+    pub facts: bool,
+    /// The PDDL domain
+    #[arg(long, value_name = "FILE", requires = "problem", conflicts_with_all = ["text", "path", "dialect", "facts"])]
+    pub domain: Option<PathBuf>,
+    /// The PDDL problem
+    #[arg(long, value_name = "FILE", requires = "domain")]
+    pub problem: Option<PathBuf>,
+    /// Write files in this folder [default: Datalog goes to standard output]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Target {
+    Datalog,
+    Pddl,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Engine {
+    Clingo,
+    Souffle,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -236,6 +302,11 @@ pub enum Style {
     Csv,
     Json,
     Xml,
+}
+
+/// A PDDL task needs no ontology.
+fn optional_beside_domain(files: Arg) -> Arg {
+    files.required(false).required_unless_present("domain")
 }
 
 /// The shortcut of a name, or all of them.

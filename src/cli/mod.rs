@@ -10,6 +10,7 @@ mod plan;
 mod progress;
 mod query;
 mod report;
+mod rewrite;
 mod stats;
 mod verify;
 
@@ -61,6 +62,7 @@ pub fn run() -> ExitCode {
         Command::Apply(arguments) => apply::run(&arguments),
         Command::Verify(arguments) => verify::run(&arguments),
         Command::Plan(arguments) => plan::run(&arguments),
+        Command::Rewrite(arguments) => rewrite::run(&arguments),
     };
     stats::print(start.elapsed());
     outcome.unwrap_or_else(|status| status).into()

@@ -1,30 +1,62 @@
 //! `arbory plan`: a step a line. Every other line is a comment.
 
-use arbory::{Finding, Input, Task};
+use std::path::Path;
+
+use arbory::{Error, Finding, Input, Pddl, Reasoner, Task};
 
 use super::arguments::Plan;
 use super::findings::Sheet;
-use super::{Outcome, Status, expect_file, fail, load_with, report};
+use super::{Outcome, Status, expect_file, fail, load_with, output, report};
 
 pub fn run(arguments: &Plan) -> Outcome<Status> {
-    let Plan { db, from_some, from_all, goal, fresh, max_steps, keep_constraints, max_size, format, common } =
-        arguments;
+    let Plan { db, domain, problem, optimal, replay, max_size, format, common, .. } = arguments;
+    [db, domain, problem, replay].into_iter().flatten().try_for_each(|path| expect_file(path))?;
+    let mut reasoner =
+        load_with(common, *max_size, |loader| db.iter().fold(loader, |it, db| it.database(Input::file(db))))?;
+    let pddl = domain
+        .as_ref()
+        .zip(problem.as_ref())
+        .map(|(domain, problem)| Pddl::new(Input::file(domain), Input::file(problem)));
+    let sheet = match (pddl, replay) {
+        (Some(pddl), Some(plan)) => replayed(&mut reasoner, pddl, plan),
+        (Some(pddl), None) => reasoner.plan_pddl(pddl, *optimal).map(verdict),
+        (None, _) => reasoner.plan(&task(arguments)).map(verdict),
+    };
+    report::warnings(&reasoner.take_warnings());
+    sheet.map_err(fail)?.print(*format)
+}
+
+fn task(Plan { from_some, from_all, goal, fresh, max_steps, keep_constraints, .. }: &Plan) -> Task {
+    let goal = goal.as_deref().unwrap_or_default();
     let task = match (from_some, from_all, *max_steps) {
         (Some(pre), _, Some(steps)) => Task::from_some(pre, goal, steps),
         (_, Some(pre), Some(steps)) => Task::from_all(pre, goal, steps),
         _ => max_steps.iter().copied().fold(Task::from_database(goal, fresh.unwrap_or(0)), Task::max_steps),
     };
-    db.iter().try_for_each(|path| expect_file(path))?;
-    let mut reasoner =
-        load_with(common, *max_size, |loader| db.iter().fold(loader, |it, db| it.database(Input::file(db))))?;
-    let finding = reasoner.plan(&task.keep_constraints(*keep_constraints));
-    report::warnings(&reasoner.take_warnings());
-    let sheet = match finding.map_err(fail)? {
+    task.keep_constraints(*keep_constraints)
+}
+
+fn verdict(finding: Finding<arbory::Plan>) -> Sheet {
+    match finding {
         Finding::None => Sheet::new("no plan", Status::No),
         Finding::Found(plan) => found(&plan),
         Finding::Unknown { reason, ruled_out, .. } => Sheet::unknown(&reason, ruled_out, "plan", "step"),
-    };
-    sheet.print(*format)
+    }
+}
+
+fn replayed(reasoner: &mut Reasoner, task: Pddl, plan: &Path) -> Result<Sheet, Error> {
+    match reasoner.replay_pddl(task, Input::file(plan)) {
+        Ok(None) => Ok(Sheet::new("valid", Status::Yes)),
+        Ok(Some(flaw)) => {
+            let mut sheet = Sheet::new("invalid", Status::No);
+            sheet.lines.push(output::visible(&flaw.reason).into_owned());
+            sheet.set("taken", flaw.taken);
+            sheet.set("reason", flaw.reason);
+            Ok(sheet)
+        }
+        Err(Error::Unfinished(reason)) => Ok(Sheet::unknown(&reason, None, "", "")),
+        Err(error) => Err(error),
+    }
 }
 
 fn found(plan: &arbory::Plan) -> Sheet {

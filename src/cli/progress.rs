@@ -80,7 +80,12 @@ impl Progress {
 
 fn line(elapsed: Duration, stage: &str, stats: &Stats) -> String {
     let mut line = format!("{} s  {stage:<11}", elapsed.as_secs());
-    for (size, meaning) in [("triples", "triples read"), ("positions", "states explored"), ("rounds", "SAT rounds")] {
+    for (size, meaning) in [
+        ("triples", "triples read"),
+        ("positions", "states explored"),
+        ("rounds", "SAT rounds"),
+        ("visits", "states visited"),
+    ] {
         if let Some(count) = stats.size(size).filter(|&count| count > 0) {
             line += &format!("  {} {meaning}", grouped(count));
         }

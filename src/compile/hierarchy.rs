@@ -135,7 +135,7 @@ impl Compiler<'_> {
         properties.into_iter().filter_map(|property| self.named_step(property)).collect()
     }
 
-    pub(super) fn is_simple_step(&mut self, role: Role) -> bool {
+    pub fn is_simple_step(&mut self, role: Role) -> bool {
         self.is_single_step(role)
             && self.steps_in(&[role.into()]).into_iter().all(|step| self.symbols.hierarchy.is_simple(step))
     }

@@ -36,7 +36,7 @@ use self::normal::{Formula, Formulas, Way};
 use self::values::Opaque;
 use crate::data::Value;
 use crate::diagnostic::Diagnostic;
-use crate::logic::{Axiom, Kind, KnowledgeBase, Name, Statement};
+use crate::logic::{Axiom, Kind, KnowledgeBase, Name, Predicate, Statement};
 use crate::write;
 
 /// Why an input cannot be compiled.
@@ -104,14 +104,20 @@ pub struct Symbols {
 }
 
 impl Symbols {
-    #[cfg(test)]
+    /// The state of a class, which is made if need be.
+    pub fn class(&mut self, name: Name, automaton: &mut TwoWay) -> State {
+        *self.classes.entry(name).or_insert_with(|| automaton.add_state())
+    }
+
     pub fn classes(&self) -> impl Iterator<Item = (Name, State)> {
         self.classes.iter().map(|(&name, &state)| (name, state))
     }
 
-    #[cfg(test)]
-    pub fn properties(&self) -> impl Iterator<Item = (Name, Step)> {
-        self.properties.iter().map(|(&(name, _), &step)| (name, step))
+    pub fn properties(&self) -> impl Iterator<Item = (Predicate, Step)> {
+        let property = |name, kind| {
+            if kind == Kind::DataProperty { Predicate::DataProperty(name) } else { Predicate::Property(name) }
+        };
+        self.properties.iter().map(move |(&(name, kind), &step)| (property(name, kind), step))
     }
 }
 
@@ -149,7 +155,7 @@ impl<'a> Compiler<'a> {
     }
 
     pub fn class(&mut self, name: Name) -> State {
-        *self.symbols.classes.entry(name).or_insert_with(|| self.automaton.add_state())
+        self.symbols.class(name, &mut self.automaton)
     }
 
     /// The step of an object property or a data property.

@@ -34,6 +34,15 @@ pub enum Comparing {
 impl Compiler<'_> {
     /// A query without answer variables may also leave clauses and assertions that hold only where it has no match.
     pub fn query(&mut self, query: &Query, shrink: bool) -> Result<(Matcher, CompiledQuery), Fault> {
+        self.matcher(query, shrink, query.answer.is_empty())
+    }
+
+    /// A query whose matches are only reported, so that it takes no model away.
+    pub fn reporting_query(&mut self, query: &Query) -> Result<(Matcher, CompiledQuery), Fault> {
+        self.matcher(query, true, false)
+    }
+
+    fn matcher(&mut self, query: &Query, shrink: bool, rejects: bool) -> Result<(Matcher, CompiledQuery), Fault> {
         let mut constants = IndexSet::new();
         let mut goal = self.goal(&query.body, query.variables.len(), &mut constants)?;
         let variables = query.variables.len() + constants.len();
@@ -47,13 +56,13 @@ impl Compiler<'_> {
         }
         if shrink {
             goal = self.shrink(goal, &bound);
-            if answer.is_empty() {
+            if rejects {
                 goal = self.deny_states(goal, &constants);
             }
         }
         let mut matcher = Matcher::default();
         matcher.roaming = goal.variables().into_iter().filter(|&variable| !bound.has(variable)).collect();
-        matcher.rejects = answer.is_empty();
+        matcher.rejects = rejects;
         matcher.condition = condition(goal, &mut matcher);
         Ok((matcher, CompiledQuery { variables, answer, constants, comparing }))
     }

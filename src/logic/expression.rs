@@ -155,6 +155,11 @@ impl Expressions {
         (0..self.ranges.len() as u32).map(DataRange)
     }
 
+    /// No concept that has a range may be used afterwards.
+    pub fn forget_ranges(&mut self) {
+        self.ranges.clear();
+    }
+
     /// `R+`
     pub fn plus(&mut self, role: Role) -> Role {
         let star = self.role(RoleNode::Star(role));

@@ -12,6 +12,9 @@ use super::terms::{Key, Shape, Terms};
 pub struct Name(u32);
 
 impl Name {
+    /// A filler for a slot that is set before it is read.
+    pub const FIRST: Self = Self(0);
+
     pub fn index(self) -> usize {
         self.0 as usize
     }

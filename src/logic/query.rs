@@ -1,7 +1,7 @@
 //! Positive two-way regular path queries (Calvanese, Eiter and Ortiz, "Answering Regular Path Queries in Expressive
 //! Description Logics").
 
-use super::{Concept, Name, Role};
+use super::{Concept, Name, Part, Role};
 
 /// An index into [`Query::variables`].
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
@@ -41,6 +41,26 @@ pub enum Question {
     /// A table: the rows of all the parts. A column takes the answer variable of its name, and is empty in a part
     /// that has none. There is one part unless the branches of a SPARQL UNION bind different columns.
     Select { columns: Vec<String>, parts: Vec<Query> },
+}
+
+impl Pattern {
+    /// The same formula, with what `replace` makes of each atom.
+    pub fn with_atoms(&self, replace: &mut impl FnMut(&Self) -> Self) -> Self {
+        match self {
+            Self::And(parts) => Self::And(parts.iter().map(|part| part.with_atoms(replace)).collect()),
+            Self::Or(parts) => Self::Or(parts.iter().map(|part| part.with_atoms(replace)).collect()),
+            atom => replace(atom),
+        }
+    }
+
+    /// The concept or the role of each atom.
+    pub fn parts(&self) -> Vec<Part> {
+        match *self {
+            Self::Member(concept, _) => vec![Part::Concept(concept)],
+            Self::Path(role, ..) => vec![Part::Role(role)],
+            Self::And(ref parts) | Self::Or(ref parts) => parts.iter().flat_map(Self::parts).collect(),
+        }
+    }
 }
 
 impl Query {

@@ -60,7 +60,7 @@ impl<'a> Substitution<'a> {
         self.replacements.get(&extent).or_else(|| self.done.get(&extent)).copied()
     }
 
-    fn concept(&mut self, concept: Concept) -> Concept {
+    pub fn concept(&mut self, concept: Concept) -> Concept {
         use ConceptNode as C;
         if let Some(Extent::Members(known)) = self.known(Extent::Members(concept)) {
             return known;
@@ -90,7 +90,7 @@ impl<'a> Substitution<'a> {
         replaced
     }
 
-    fn role(&mut self, role: Role) -> Role {
+    pub fn role(&mut self, role: Role) -> Role {
         use RoleNode as R;
         if let Some(Extent::Pairs(known)) = self.known(Extent::Pairs(role)) {
             return known;

@@ -12,6 +12,7 @@ mod manchester;
 mod obo;
 mod opaque;
 mod owl_xml;
+pub mod pddl;
 mod question;
 mod rdf;
 mod sniff;

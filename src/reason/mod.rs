@@ -37,7 +37,7 @@ use self::world::{Doubt, World};
 use crate::compile::{Assertion, Comparing, CompiledQuery, Compiler, Fault, Individual, Symbols};
 use crate::data::{Domain, Value};
 use crate::diagnostic::Diagnostic;
-use crate::logic::{KnowledgeBase, Query, Rows};
+use crate::logic::{Fact, Kind, KnowledgeBase, Query, Rows};
 use crate::shortcut::{Shortcut, Shortcuts};
 
 /// The largest cell that is split into its values.
@@ -106,6 +106,21 @@ pub struct Engine {
 impl Engine {
     pub fn new(kb: &KnowledgeBase, settings: &Settings, budget: &Budget) -> Result<Self, Stop> {
         Self::with_singles(kb, settings, Vec::new(), budget)
+    }
+
+    /// An engine for `kb`, which has gained these facts since this one found it consistent.
+    pub fn with_facts(&mut self, kb: &KnowledgeBase, memberships: &[Fact<1>], links: &[Fact<2>]) -> Self {
+        let mut compiler = self.resume(kb);
+        for &Fact { predicate, arguments, .. } in memberships {
+            let state = compiler.class(predicate);
+            compiler.assertions.push(Assertion::State(Individual::Named(arguments[0]), state));
+        }
+        for &Fact { predicate, arguments, .. } in links {
+            let ([from, to], step) =
+                (arguments.map(Individual::Named), compiler.property(predicate, Kind::ObjectProperty));
+            compiler.assertions.push(Assertion::Step(from, step, to));
+        }
+        Self { singles: self.singles.clone(), ..self.extended(compiler, [], Matcher::default()) }
     }
 
     pub fn is_consistent(&mut self, kb: &KnowledgeBase, budget: &Budget) -> Result<bool, Stop> {

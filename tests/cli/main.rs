@@ -2,8 +2,10 @@
 
 mod change;
 mod classify;
+mod engines;
 mod entails;
 mod folder;
+mod horn;
 mod refusals;
 mod results;
 mod running;

@@ -57,6 +57,11 @@ impl System for Arbory {
                 command.arg("--out").arg(out.join("new.nt"));
                 job(command, verdict)
             }
+            Task::Plan { ontology, original: [domain, problem], .. } => {
+                command.arg("plan").arg(ontology).arg("--domain").arg(domain).arg("--problem").arg(problem);
+                command.args(MEMORY_LIMIT);
+                job(command, verdict)
+            }
             Task::Family(case) => {
                 command.arg("query").arg(write(folder, "family.kb", &case.kb)?).args(["-e", &case.query]);
                 command.args(MEMORY_LIMIT);
@@ -76,8 +81,8 @@ fn job(command: Command, result: impl Fn(&Finished) -> Result<Answer> + 'static)
 
 fn verdict(run: &Finished) -> Result<Answer> {
     match if run.status == Some(1) { &run.stdout } else { run.success()? }.lines().next().unwrap_or_default() {
-        "preserved" | "valid" => Ok(Answer::Truth(true)),
-        "violated" | "invalid" => Ok(Answer::Truth(false)),
+        "preserved" | "valid" | "plan" => Ok(Answer::Truth(true)),
+        "violated" | "invalid" | "no plan" => Ok(Answer::Truth(false)),
         other => Answer::of_verdict(other),
     }
 }

@@ -1,6 +1,7 @@
 //! How each system is found, started and understood.
 
 mod arbory;
+mod downward;
 mod driven;
 mod eprover;
 mod konclude;
@@ -40,16 +41,19 @@ struct Tools<'a> {
     python: std::result::Result<PathBuf, String>,
     owl_api: std::result::Result<OwlApi, String>,
     drivers: &'a Path,
+    /// In seconds.
+    limit: u32,
 }
 
 type Find = fn(&Tools) -> Result<Box<dyn System>>;
 
-const PEERS: [(&str, Find); 5] = [
+const PEERS: [(&str, Find); 6] = [
     ("Konclude", konclude::find),
     ("HermiT", driven::hermit),
     ("rustdl", driven::rustdl),
     ("Oxigraph", driven::oxigraph),
     ("E", eprover::find),
+    ("Downward", downward::find),
 ];
 
 pub fn peer_names() -> Vec<&'static str> {
@@ -65,6 +69,7 @@ pub fn find(options: &Options, drivers: &Path, notes: &mut Vec<String>) -> Resul
         python: python.map(PathBuf::from).map_err(|error| error.to_string()),
         owl_api: OwlApi::find(&options.python, drivers).map_err(|error| format!("it needs the OWL API: {error}")),
         drivers,
+        limit: options.timeout,
     };
     for (name, find) in PEERS {
         let unwanted = options.skip.iter().any(|skipped| skipped.eq_ignore_ascii_case(name));

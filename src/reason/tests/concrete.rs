@@ -178,7 +178,7 @@ impl Unravelling {
             values: solution.into_iter().take(values.len()).map(datum).collect(),
             named: self.named.iter().map(|&(name, element)| (name, number(element))).collect(),
             classes: engine.symbols.classes().map(|(name, state)| (name, members(state))).collect(),
-            properties: engine.symbols.properties().map(|(name, step)| (name, pairs(step))).collect(),
+            properties: engine.symbols.properties().map(|(it, step)| (it.name(), pairs(step))).collect(),
         };
         // The constants of a query's comparisons have no roots.
         for (literal, datum) in kb.names.iter().filter_map(|name| Some((name, Datum::of(kb, name).ok()?))) {

@@ -67,7 +67,7 @@ impl Engine {
     }
 
     fn properties(&self, edge: &Set<Step>, turn: fn(Step) -> Step) -> Vec<Name> {
-        self.symbols.properties().filter(|&(_, step)| edge.has(turn(step))).map(|(name, _)| name).collect()
+        self.symbols.properties().filter(|&(_, step)| edge.has(turn(step))).map(|(it, _)| it.name()).collect()
     }
 }
 
