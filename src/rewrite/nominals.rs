@@ -10,12 +10,13 @@
 use arbory_automata::{Budget, Effect, Game, Grade, Move, State, Step, TwoWay};
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
-use super::saturate::{Conclusion, Lemma, Saturation, child_steps};
+use super::saturate::{Conclusion, Lemma, Saturation, child_steps, closed, implications};
 use crate::compile::Symbols;
 use crate::logic::{
-    Argument, Concept, ConceptNode, Extent, KnowledgeBase, Name, Part, Pattern, Query, Replacements, RoleNode,
-    Substitution, Term,
+    Argument, Concept, ConceptNode, Expressions, Extent, KnowledgeBase, Name, Part, Pattern, Query, Replacements, Role,
+    RoleNode, Substitution, Term,
 };
 use crate::reason::{Settings, Stop};
 
@@ -40,6 +41,8 @@ pub struct Nominals {
     pub all: Vec<Nominal>,
     /// From a parent to a child.
     descent: Step,
+    /// For a step, the same step where it leads to the parent.
+    ascents: IndexMap<Step, Step>,
     pinned: State,
     /// For each step along which a bound allows one neighbour, the state that pins a parent along it.
     pins: IndexMap<Step, State>,
@@ -56,6 +59,21 @@ pub fn class_of(kb: &mut KnowledgeBase, individual: Name) -> Name {
 fn concept_of(kb: &mut KnowledgeBase, individual: Name) -> Concept {
     let class = class_of(kb, individual);
     kb.expressions.concept(ConceptNode::Class(class))
+}
+
+fn is_about_values(expressions: &Expressions, role: Role) -> bool {
+    match expressions[role] {
+        RoleNode::DataProperty(_) => true,
+        RoleNode::Inverse(inner) => is_about_values(expressions, inner),
+        RoleNode::Union(ref parts) => parts.iter().all(|&part| is_about_values(expressions, part)),
+        _ => false,
+    }
+}
+
+/// The states that a node has for having these.
+fn closure(automaton: &TwoWay, lemmas: &IndexSet<Lemma>, states: &[State]) -> FxHashSet<State> {
+    let given = automaton.node_clauses().iter().filter_map(|clause| Some((&clause.body[..], *clause.heads.first()?)));
+    closed(states.iter().copied(), given.chain(implications(lemmas)))
 }
 
 /// Replaces the nominals in the statements and in the queries by classes, and gives their individuals.
@@ -86,9 +104,9 @@ pub fn replace(kb: &mut KnowledgeBase, queries: &mut [Query]) -> IndexSet<Name> 
 
 impl Nominals {
     pub fn new(automaton: &mut TwoWay, individuals: impl IntoIterator<Item = (Name, State)>) -> Self {
-        let (descent, pinned, (all, pins, witnesses)) =
+        let (descent, pinned, (all, ascents, pins, witnesses)) =
             (automaton.add_step(), automaton.add_state(), Default::default());
-        let mut nominals = Self { all, descent, pinned, pins, own: IndexSet::from([pinned]), witnesses };
+        let mut nominals = Self { all, descent, ascents, pinned, pins, own: IndexSet::from([pinned]), witnesses };
         individuals.into_iter().for_each(|(individual, state)| nominals.add(automaton, individual, state, true));
         nominals
     }
@@ -166,13 +184,14 @@ impl Nominals {
                 }
             }
             for &Move { by, along, effect } in upward.iter().filter(|sent| sent.by != copy) {
-                let echo = self.echo(automaton, place, by);
-                automaton.add_move(echo, along, effect);
+                let (echo, upwards) = (self.echo(automaton, place, by), self.upwards(automaton, along));
+                automaton.add_move(echo, upwards, effect);
             }
             for &(bound, most, step) in &bounds {
                 let echo = self.echo(automaton, place, bound);
-                if most == 0 && !automaton.grades(echo).contains(&Grade::AtMost(0, step)) {
-                    automaton.add_grade(echo, Grade::AtMost(0, step));
+                let none = Grade::AtMost(0, self.upwards(automaton, step));
+                if most == 0 && !automaton.grades(echo).contains(&none) {
+                    automaton.add_grade(echo, none);
                 } else if most == 1 {
                     let pin = self.pin(automaton, step);
                     for body in [vec![echo], vec![copy, bound], vec![self.pinned, bound]] {
@@ -194,10 +213,18 @@ impl Nominals {
         self.own[self.own.get_index_of(&flood).expect("a flood is made here") + 1]
     }
 
+    /// A step to the parent alone. What lies below a copy needs nothing from it, since the individual has its own tree.
+    fn upwards(&mut self, automaton: &mut TwoWay, step: Step) -> Step {
+        *self.ascents.entry(step).or_insert_with(|| {
+            let upwards = automaton.add_step();
+            automaton.add_edge_clause(vec![step, self.descent.inverse()], vec![upwards]);
+            upwards
+        })
+    }
+
     fn pin(&mut self, automaton: &mut TwoWay, step: Step) -> State {
         self.pins.get(&step).copied().unwrap_or_else(|| {
-            let (pin, upwards) = (self.new_state(automaton), automaton.add_step());
-            automaton.add_edge_clause(vec![step, self.descent.inverse()], vec![upwards]);
+            let (pin, upwards) = (self.new_state(automaton), self.upwards(automaton, step));
             automaton.add_move(pin, upwards, Effect::Send(self.pinned));
             *self.pins.entry(step).or_insert(pin)
         })
@@ -212,34 +239,37 @@ impl Nominals {
         settings: &Settings,
         budget: &Budget,
     ) -> Result<(), Stop> {
-        let mut named: Vec<(Step, Vec<State>)> = Vec::new();
         for _ in 0..MOST_ROUNDS {
             self.connect(automaton, symbols);
             if self.pins.is_empty() {
                 return Ok(());
             }
             let mut trial = automaton.clone();
-            let arrival = self.arrival_at(&mut trial, self.pinned);
-            let lemmas = Saturation::new(&mut trial, &[arrival])
-                .of_ontology(&mut Game::new(trial, settings.explorer), budget)?;
-            let count = named.len();
-            for Lemma { body, conclusion } in lemmas.into_iter().sorted_by_key(|lemma| lemma.body.len()) {
-                let Conclusion::Counted { witness, counted } = conclusion else { continue };
-                // The children that their parents pin differ as those do.
-                let is_from_below = counted == arrival && !self.pins.values().any(|pin| body.contains(pin));
-                if is_from_below
-                    && !named.iter().any(|(step, known)| *step == witness && known.iter().all(|it| body.contains(it)))
-                {
-                    let constant = kb.names.intern(Term::Blank(&format!("pinned{}", named.len())));
-                    let (state, namer) = (symbols.class(class_of(kb, constant), automaton), automaton.add_state());
-                    automaton.add_node_clause(body.clone(), vec![namer]);
-                    automaton.add_move(namer, witness, Effect::Send(state));
-                    self.own.insert(namer);
-                    self.add(automaton, constant, state, false);
-                    named.push((witness, body));
+            let (arrival, count) = (self.arrival_at(&mut trial, self.pinned), self.all.len());
+            let arrivals = self.all.iter().map(|nominal| nominal.arrival).chain([arrival]).collect_vec();
+            let lemmas =
+                Saturation::new(&mut trial, &arrivals).of_ontology(&mut Game::new(trial, settings.explorer), budget)?;
+            let children = lemmas.iter().filter_map(|lemma| match lemma.conclusion {
+                Conclusion::Counted { witness, counted } if arrivals.contains(&counted) => {
+                    Some((counted == arrival, (witness, &lemma.body)))
                 }
+                _ => None,
+            });
+            let (pinned, mut named): (Vec<_>, Vec<_>) = children.partition(|&(is_pinned, _)| is_pinned);
+            for child @ (_, (witness, body)) in pinned.into_iter().sorted_by_key(|(_, (_, body))| body.len()) {
+                let label = closure(automaton, &lemmas, body);
+                if named.iter().any(|(_, (step, known))| *step == witness && known.iter().all(|it| label.contains(it)))
+                {
+                    continue;
+                }
+                let constant = kb.names.intern(Term::Blank(&format!("pinned{}", self.all.len())));
+                let (state, namer) = (symbols.class(class_of(kb, constant), automaton), self.new_state(automaton));
+                automaton.add_node_clause(body.clone(), vec![namer]);
+                automaton.add_move(namer, witness, Effect::Send(state));
+                self.add(automaton, constant, state, false);
+                named.push(child);
             }
-            if named.len() == count {
+            if self.all.len() == count {
                 return Ok(());
             }
         }
@@ -281,6 +311,8 @@ impl Nominals {
             let body = query.body.with_atoms(&mut |atom| {
                 let Pattern::Path(role, from, to) = *atom else { return atom.clone() };
                 let (way, end, start) = match (nominal(from), nominal(to)) {
+                    // No value is a nominal, and the individual has all the values of its copies.
+                    _ if is_about_values(expressions, role) => return atom.clone(),
                     (_, Some(end)) => (role, end, from),
                     (Some(end), _) => (expressions.role(RoleNode::Inverse(role)), end, to),
                     _ => return atom.clone(),

@@ -4,10 +4,13 @@
 //! that obey the lemmas so far and lack some state, for each state in turn. The SAT solver finds a label that no win
 //! covers yet. A loss gives a lemma, and a win covers more.
 
+use std::hash::Hash;
+
 use arbory_automata::{Budget, Effect, Exhausted, Game, Grade, Move, Set, State, Step, Tally, TwoWay, Verdict};
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashSet;
 
 use crate::circuit::{Bit, Circuit};
 
@@ -49,7 +52,7 @@ impl Saturation {
             let (Grade::AtLeast(_, step) | Grade::AtMost(_, step)) = grade;
             step
         };
-        let brings = consequences(automaton);
+        let brings = consequences(automaton, lower.iter().map(step));
         let edges = lower.iter().map(|bound| edge(&brings, [step(bound)])).collect_vec();
         let mut groups = UnionFind::new(lower.len());
         for bound in &upper {
@@ -120,24 +123,63 @@ impl Saturation {
     }
 }
 
-/// For each step, those that it may help to put on its edge.
-fn consequences(automaton: &TwoWay) -> IndexMap<Step, Vec<Step>> {
-    let implied = automaton
-        .edge_clauses()
-        .iter()
-        .flat_map(|it| it.body.iter().copied().cartesian_product(it.heads.iter().copied()));
+/// The lemmas that give a state, each as a body and a head.
+pub fn implications(lemmas: &IndexSet<Lemma>) -> impl Iterator<Item = (&[State], State)> + Clone {
+    lemmas.iter().filter_map(|lemma| match lemma.conclusion {
+        Conclusion::State(head) => Some((&lemma.body[..], head?)),
+        Conclusion::Counted { .. } => None,
+    })
+}
+
+pub fn closed<'a>(
+    states: impl Iterator<Item = State>,
+    rules: impl Iterator<Item = (&'a [State], State)> + Clone,
+) -> FxHashSet<State> {
+    fixpoint(states.chain([State::ALWAYS]), rules)
+}
+
+fn fixpoint<T: Copy + Eq + Hash>(
+    given: impl IntoIterator<Item = T>,
+    rules: impl Iterator<Item = (impl AsRef<[T]>, T)> + Clone,
+) -> FxHashSet<T> {
+    let mut set = FxHashSet::from_iter(given);
+    loop {
+        let size = set.len();
+        for (body, head) in rules.clone() {
+            if body.as_ref().iter().all(|member| set.contains(member)) {
+                set.insert(head);
+            }
+        }
+        if set.len() == size {
+            return set;
+        }
+    }
+}
+
+/// The ways for an edge to get a step, each as a body and a head.
+fn edge_rules(automaton: &TwoWay) -> Vec<(Vec<Step>, Step)> {
+    let implied = automaton.edge_clauses().iter().filter_map(|it| Some((it.body.to_vec(), *it.heads.first()?)));
     let marked = automaton
         .moves()
         .filter_map(|sent| if let Effect::Mark(step) = sent.effect { Some((sent.along, step)) } else { None });
-    let marked = marked.flat_map(|(along, step)| [(along, step), (along.inverse(), step.inverse())]);
-    let mut brings = IndexMap::<_, Vec<_>>::new();
-    implied.chain(marked).for_each(|(step, brought)| brings.entry(step).or_default().push(brought));
-    brings
+    let marked = marked.flat_map(|(along, step)| [(vec![along], step), (vec![along.inverse()], step.inverse())]);
+    implied.chain(marked).collect()
 }
 
-/// All the steps that an edge may get for having one of these.
-pub fn child_steps(automaton: &TwoWay, witnesses: impl IntoIterator<Item = Step>) -> IndexSet<Step> {
-    edge(&consequences(automaton), witnesses)
+/// All the steps that an edge may get for having some of these.
+pub fn child_steps(automaton: &TwoWay, witnesses: impl IntoIterator<Item = Step>) -> FxHashSet<Step> {
+    fixpoint(witnesses, edge_rules(automaton).iter().map(|(body, head)| (body, *head)))
+}
+
+/// For each step, those that it may help to put on an edge to a child.
+fn consequences(automaton: &TwoWay, witnesses: impl IntoIterator<Item = Step>) -> IndexMap<Step, Vec<Step>> {
+    let (possible, mut brings) = (child_steps(automaton, witnesses), IndexMap::<_, Vec<_>>::new());
+    for (body, head) in edge_rules(automaton) {
+        if body.iter().all(|step| possible.contains(step)) {
+            body.into_iter().for_each(|step| brings.entry(step).or_default().push(head));
+        }
+    }
+    brings
 }
 
 fn edge(brings: &IndexMap<Step, Vec<Step>>, first: impl IntoIterator<Item = Step>) -> IndexSet<Step> {
@@ -253,20 +295,7 @@ impl<'a> Search<'a> {
     /// The inputs among the bits, with all that the lemmas add.
     fn label(&self, bits: &[Bit], probe: Option<State>) -> Set<State> {
         let given = self.cluster.inputs.iter().copied().filter(|state| bits.contains(&self.bits[state]));
-        let mut label: IndexSet<_> = given.chain(probe).chain([State::ALWAYS]).collect();
-        loop {
-            let size = label.len();
-            for lemma in &self.lemmas {
-                if let Conclusion::State(Some(head)) = lemma.conclusion
-                    && lemma.body.iter().all(|state| label.contains(state))
-                {
-                    label.insert(head);
-                }
-            }
-            if label.len() == size {
-                return label.into_iter().collect();
-            }
-        }
+        closed(given.chain(probe), implications(&self.lemmas)).into_iter().collect()
     }
 
     /// In a Horn theory, what entails a disjunction entails one of its parts.

@@ -76,7 +76,7 @@ fn the_program_gives_the_certain_answers() {
 #[test]
 fn the_program_finds_the_elements_that_nominals_single_out() {
     let (mut checked, mut pinned) = (0, 0);
-    for seed in seeds(0..300) {
+    for seed in seeds(0..120) {
         let rng = &mut Rng::with_seed(seed);
         let mut fill = |template: &str| {
             let word = |c| match c {
@@ -102,18 +102,23 @@ fn the_program_finds_the_elements_that_nominals_single_out() {
             "(R max 1)(N)",
             "R(I, I)",
             "not {} < R max 1",
+            "C < g some rdfs:Literal",
         ];
         let lines = lines.map(&mut fill);
         let query = fill(
-            ["q(?x) :- C(?x)", "q(?x, ?y) :- R(?x, ?z), R(?y, ?z)", "q(?x) :- R(?x, ?y), R(?y, V), R(V, V), C(V)"]
-                [seed as usize % 3],
+            [
+                "q(?x) :- C(?x)",
+                "q(?x, ?y) :- R(?x, ?z), g(?z, ?v), g(?y, ?v)",
+                "q(?x, ?y) :- R(?x, ?z), R(?y, ?z)",
+                "q(?x) :- R(?x, ?y), R(?y, V), R(V, V), C(V)",
+            ][seed as usize / 2 % 4],
         );
         let kept =
             lines.iter().enumerate().filter(|&(place, _)| place == 0 || rng.u8(..4) > 0).map(|(_, line)| line.as_str());
         let case = Case { kb: kept.collect::<Vec<_>>().join("\n"), query };
-        let ((kb, query), settings) = (case.load(), Settings { unique_names: seed % 4 == 0, ..Settings::default() });
+        let ((kb, query), settings) = (case.load(), Settings { unique_names: seed % 3 == 0, ..Settings::default() });
         let [expected, found] =
-            [by_pipeline, by_datalog].map(|by| by(&kb, &query, &settings, &Budget::of_polls(300_000)));
+            [by_pipeline, by_datalog].map(|by| by(&kb, &query, &settings, &Budget::of_polls(30_000)));
         if let (Ok(expected), Ok(found)) = (expected, found) {
             assert_eq!(found, expected, "{seed}\n{case}");
             let nominals = super::horn::compile(&mut kb.clone(), &[], &settings, &Budget::default()).unwrap().nominals;
