@@ -85,6 +85,7 @@ fn conditions_hold_if_they_are_entailed() {
         ("P SubClassOf r some Q", "", "(mko (exists (?y) (and (r a ?y) (q ?y))))", Some(1)),
         ("P SubClassOf r some Q", "", "(exists (?y) (mko (and (r a ?y) (q ?y))))", None),
         ("P SubClassOf r some Q\nFunctional r", "", "(exists (?y) (mko (and (r a ?y) (q ?y))))", Some(2)),
+        ("Functional r\nr(a, _:x), Q(_:x)", "", "(mko (q b))", Some(2)),
         ("Functional r", "", "(and (r a b) (r a c))", None),
         ("P DisjointWith Q", "(p a) (q a)", "(and)", None),
         ("P SubClassOf S or T\nS SubClassOf Q\nT SubClassOf Q", "", "(mko (q a))", Some(1)),
@@ -225,8 +226,11 @@ fn faults_and_other_features_are_named_and_located() {
         (
             "(:action seal",
             "(:derived (odd) (not (odd))) (:action seal",
-            "the derived predicate `odd` depends on its own negation",
+            "domain:7: the derived predicate `odd` depends on its own negation",
         ),
+        ("(:types room load)", "(:types room -load)", "domain:3: expected a type, found `-load`"),
+        ("(sealed ?l - load)", "(sealed ?l - lode)", "domain:5: expected a type that `:types` declares"),
+        ("(sealed ?l - load)", "(sealed l)", "domain:5: expected a variable"),
     ];
     for (old, new, expected) in cases {
         let outcome =
@@ -235,6 +239,19 @@ fn faults_and_other_features_are_named_and_located() {
             matches!(&outcome, Err(Error::Input(fault)) if fault.to_string().starts_with(expected)),
             "{new}: {outcome:?}"
         );
+    }
+}
+
+#[test]
+fn a_task_that_would_mean_something_else_is_refused() {
+    let cases = [
+        ("sealed(crate, 1)", "(sealed ?l - load)", "(sealed ?l ?m)", "`sealed` is a data property"),
+        (WAREHOUSE[0], "(in flour dock)", "(in flour dock) (not (in flour dock))", "also says the opposite"),
+    ];
+    for (ontology, old, new, expected) in cases {
+        let [_, domain, problem] = WAREHOUSE.map(|text| text.replace(old, new));
+        let outcome = loader(ontology).load().unwrap().rewrite_pddl(task(&domain, &problem));
+        assert!(matches!(&outcome, Err(Error::Input(it)) if it.to_string().contains(expected)), "{outcome:?}");
     }
 }
 

@@ -10,11 +10,11 @@ use crate::diagnostic::Diagnostic;
 use crate::ekab::Planner;
 use crate::ekab::task::Task;
 use crate::finite::Horizon;
-use crate::logic::{KnowledgeBase, Question};
+use crate::logic::{Kind, KnowledgeBase, Part, Query, Question, RoleNode, Term};
 use crate::read::pddl;
 use crate::reason::{Settings, Stop};
 use crate::write::datalog::{Dialect, Writer};
-use crate::{rewrite, write};
+use crate::{read, rewrite, write};
 
 /// A planning task in PDDL. The knowledge base is its ontology, and may be empty.
 #[derive(Debug)]
@@ -106,10 +106,13 @@ impl Reasoner {
     /// is reached.
     pub fn rewrite(&mut self, query: Input, dialect: Dialect) -> Result<Export, Error> {
         let limits = &self.limits.starting_now();
-        let (question, warnings) =
-            self.run(limits, move |session, budget| session.read(&query.0, budget).map_err(Stop::Refused))?;
+        let read = move |session: &mut Session, budget: &Budget| {
+            let (_timing, mut kb) = (budget.enter(Stage::Reading), session.kb.clone());
+            open_query(&query, &mut kb).map(|(query, warnings)| (kb, query, warnings)).map_err(Stop::Refused)
+        };
+        let (kb, query, warnings) = self.run(limits, read)?;
         self.warnings.extend(warnings);
-        self.run(limits, move |session, budget| session.rewrite(question, dialect, budget))
+        self.run(limits, move |session, budget| program(kb, query, dialect, &session.settings, budget))
     }
 
     /// The individuals and facts of the knowledge base, as a [rewriting](Self::rewrite) reads them.
@@ -144,27 +147,58 @@ impl Reasoner {
     }
 }
 
-impl Session {
-    fn rewrite(&self, question: Question, dialect: Dialect, budget: &Budget) -> Result<Export, Stop> {
-        let (query, mut kb) = match question {
-            Question::Ask(query) => (query, self.kb.clone()),
-            Question::Select { mut parts, .. } if parts.len() == 1 => (parts.remove(0), self.kb.clone()),
-            Question::Select { .. } => {
-                return Err(Stop::Refused(Diagnostic::new(
-                    "the branches of a UNION must bind the same columns, to be rewritten",
-                )));
-            }
-        };
-        let columns: Vec<_> = query.columns().into_iter().map(str::to_owned).collect();
-        let rewrite::Rewriting { mut program, answers, inconsistent, .. } =
-            rewrite::rewrite(&mut kb, &[query], &self.settings, budget)?;
-        let inputs = rewrite::Input::ALL.map(|input| input.relation(&mut program));
-        let is_data: Vec<_> = program.relations.keys().map(|label| matches!(label, Label::Data(_))).collect();
-        program.prune(|relation| is_data[relation] || inputs.contains(&relation), &[answers[0], inconsistent]);
-        let name = if dialect == Dialect::Clingo { "program.lp" } else { "program.dl" };
-        Ok(Export {
-            name: name.into(),
-            text: Writer { kb: &kb, program: &program, dialect }.program(answers[0], &columns),
-        })
+/// Reads a query for data that is yet to come.
+fn open_query(query: &Input, kb: &mut KnowledgeBase) -> Result<(Query, Vec<Diagnostic>), Diagnostic> {
+    // It stands for the properties that only the data has.
+    let unseen = kb.names.intern(Term::Blank("unseen"));
+    kb.names.declare(unseen, Kind::ObjectProperty);
+    let text = source(&query.0, kb)?;
+    let read = |kb: &mut KnowledgeBase| match read::question(&text, kb)? {
+        (Question::Ask(query), warnings) => Ok((query, warnings)),
+        (Question::Select { mut parts, .. }, warnings) if parts.len() == 1 => Ok((parts.remove(0), warnings)),
+        _ => Err(Diagnostic::new("the branches of a UNION must bind the same columns, to be rewritten")),
+    };
+    let (first, warnings) = read(kb)?;
+    let property = |part| match part {
+        Part::Role(role) if let RoleNode::Property(name) = kb.expressions[role] => Some(name),
+        _ => None,
+    };
+    let mut open = kb.clone();
+    for name in kb.expressions.within(first.body.parts()).filter_map(property) {
+        if name == unseen {
+            return Err(Diagnostic::new("a negated property set depends on the data, so it cannot be rewritten"));
+        }
+        // A property that only the query has may turn out to be of either kind.
+        if !kb.names.is(name, Kind::ObjectProperty) {
+            [Kind::ObjectProperty, Kind::DataProperty].into_iter().for_each(|kind| open.names.declare(name, kind));
+        }
     }
+    // A concept must know the kind. It keeps the first reading, and the other kind is `misused`.
+    let Ok((query, _)) = read(&mut open) else { return Ok((first, warnings)) };
+    *kb = open;
+    Ok((query, warnings))
+}
+
+fn program(
+    mut kb: KnowledgeBase,
+    query: Query,
+    dialect: Dialect,
+    settings: &Settings,
+    budget: &Budget,
+) -> Result<Export, Stop> {
+    let columns: Vec<_> = query.columns().into_iter().map(str::to_owned).collect();
+    let rewrite::Rewriting { mut program, answers, inconsistent, .. } =
+        rewrite::rewrite(&mut kb, &[query], settings, budget)?;
+    let blank = rewrite::Input::Blank.relation(&mut program);
+    if let Some(rule) = program.rules.iter().find(|rule| rule.head.relation == blank) {
+        let node = write::term::qualified(&[], kb.names.term(rule.head.terms[0].value(&[])));
+        let fault = Diagnostic::new(format!("an axiom or the assertion of an expression has the blank node `{node}`"));
+        return Err(Stop::Refused(fault.note("a program cannot share a blank node with its data, so give it a name")));
+    }
+    let misused = rewrite::misused(&kb, &mut program);
+    let inputs = rewrite::Input::ALL.map(|input| input.relation(&mut program));
+    let is_data: Vec<_> = program.relations.keys().map(|label| matches!(label, Label::Data(_))).collect();
+    program.prune(|relation| is_data[relation] || inputs.contains(&relation), &[answers[0], inconsistent, misused]);
+    let name = if dialect == Dialect::Clingo { "program.lp" } else { "program.dl" };
+    Ok(Export { name: name.into(), text: Writer { kb: &kb, program: &program, dialect }.program(answers[0], &columns) })
 }

@@ -39,8 +39,13 @@ pub fn run(arguments: &Rewrite) -> Outcome<Status> {
     })();
     report::warnings(&reasoner.take_warnings());
     outcome.map_err(fail)?;
-    if *to == Target::Datalog && !facts && reasoner.stats().size("facts").is_some_and(|count| count > 0) {
+    let has = |what| *to == Target::Datalog && reasoner.stats().size(what).is_some_and(|count| count > 0);
+    if !facts && has("facts") {
         report::note("the program has none of the facts in the files; --facts exports them");
+    } else if text.is_none() && path.is_none() && has("axioms") {
+        report::note(
+            "axioms, and assertions of expressions or negations, are no facts; a program must be written from them",
+        );
     }
 
     let Some(folder) = out else {

@@ -24,7 +24,6 @@ use self::knowledge::Knowledge;
 use self::replay::{Failure, Replay};
 use self::rules::Rules;
 use self::task::{Step, Task};
-use crate::diagnostic::Diagnostic;
 use crate::finite::Horizon;
 use crate::logic::KnowledgeBase;
 use crate::reason::{Settings, Stop};
@@ -41,9 +40,8 @@ impl<'a> Planner<'a> {
     pub fn new(mut kb: KnowledgeBase, task: &'a Task, settings: &Settings, budget: &'a Budget) -> Result<Self, Stop> {
         let settings = Settings { unique_names: true, ..settings.clone() };
         let (rewriting, is_exact) = knowledge::rewriting(&mut kb, task, &settings, budget)?;
-        let rules = Rules::new(&mut kb, task, rewriting, is_exact).map_err(|predicate| {
-            Stop::Refused(Diagnostic::new(format!("the derived predicate `{predicate}` depends on its own negation")))
-        })?;
+        let rules = Rules::new(&mut kb, task, rewriting, is_exact)
+            .ok_or_else(|| Stop::Unknown("the rules of the task have no strata".into()))?;
         Ok(Self { task, rules, knowledge: Knowledge::new(kb, task, settings, is_exact, budget), budget })
     }
 

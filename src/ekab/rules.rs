@@ -45,8 +45,8 @@ struct Translator<'a> {
 }
 
 impl Rules {
-    /// The error is a derived predicate that depends on its own negation.
-    pub fn new(kb: &mut KnowledgeBase, task: &Task, rewriting: Rewriting, is_exact: bool) -> Result<Self, String> {
+    /// There are none if the task is [unstratified](Task::unstratified).
+    pub fn new(kb: &mut KnowledgeBase, task: &Task, rewriting: Rewriting, is_exact: bool) -> Option<Self> {
         let Rewriting { mut program, answers, inconsistent, .. } = rewriting;
         let mut constant = rewrite::facts(kb, &mut program);
         let predicates =
@@ -88,12 +88,8 @@ impl Rules {
             .for_each(|it| is_input[it] = true);
         program.prune(|relation| is_input[relation], &outputs.collect_vec());
         program.project();
-        let levels = program.levels().map_err(|relation| {
-            let (above, below) = (program.above([relation]), program.below([relation]));
-            let names = task.predicates.keys().zip(&predicates);
-            names.filter(|&(_, &it)| above[it] && below[it]).map(|(name, _)| name.clone()).next().unwrap_or_default()
-        })?;
-        Ok(Self { program, levels, constant, predicates, answers, told, inconsistent, goal, essential, triggers })
+        let levels = program.levels().ok()?;
+        Some(Self { program, levels, constant, predicates, answers, told, inconsistent, goal, essential, triggers })
     }
 }
 
@@ -210,12 +206,6 @@ impl Translator<'_> {
 
     /// Whether giving the condition this truth may take a derived fact.
     fn has_derived(&self, condition: &Condition, truth: bool) -> bool {
-        match condition {
-            Condition::Atom(atom) => truth && self.task.predicates[atom.predicate].is_derived,
-            Condition::Equal(_) | Condition::Known(..) => false,
-            Condition::Not(inner) => self.has_derived(inner, !truth),
-            Condition::And(parts) | Condition::Or(parts) => parts.iter().any(|part| self.has_derived(part, truth)),
-            Condition::Exists(_, inner) | Condition::Forall(_, inner) => self.has_derived(inner, truth),
-        }
+        condition.predicates(truth).into_iter().any(|(it, truth)| truth && self.task.predicates[it].is_derived)
     }
 }

@@ -1,6 +1,8 @@
 //! A planning task in PDDL, whose conditions may ask what an ontology and the state entail.
 
 use indexmap::{IndexMap, IndexSet};
+use petgraph::algo::has_path_connecting;
+use petgraph::graphmap::DiGraphMap;
 
 use crate::datalog::{Term, Tuple};
 use crate::logic::{Name, Predicate, Query};
@@ -95,6 +97,16 @@ impl Task {
         &self.sorts[self.variables[variable].1]
     }
 
+    /// The first axiom that denies a predicate which depends on the axiom's own.
+    pub fn unstratified(&self) -> Option<usize> {
+        let uses: Vec<_> = self.axioms.iter().map(|axiom| (axiom.predicate, axiom.body.predicates(true))).collect();
+        let edges = uses.iter().flat_map(|(head, used)| used.iter().map(|&(predicate, _)| (*head, predicate)));
+        let graph: DiGraphMap<usize, ()> = edges.collect();
+        uses.iter().position(|(head, used)| {
+            used.iter().any(|&(predicate, truth)| !truth && has_path_connecting(&graph, predicate, *head, None))
+        })
+    }
+
     pub fn spell(&self, Step { action, arguments }: &Step) -> String {
         let words = arguments.iter().flat_map(|object| [" ", &self.objects[object]]);
         format!("({}{})", self.actions[*action].name, words.collect::<String>())
@@ -105,6 +117,17 @@ impl Condition {
     /// Itself, if it is no conjunction.
     pub fn conjuncts(&self) -> Vec<&Self> {
         if let Self::And(parts) = self { parts.iter().flat_map(Self::conjuncts).collect() } else { vec![self] }
+    }
+
+    /// Those outside `mko`, each with the truth that helps the whole to have `truth`.
+    pub fn predicates(&self, truth: bool) -> Vec<(usize, bool)> {
+        match self {
+            Self::Atom(atom) => vec![(atom.predicate, truth)],
+            Self::Equal(_) | Self::Known(..) => Vec::new(),
+            Self::Not(inner) => inner.predicates(!truth),
+            Self::And(parts) | Self::Or(parts) => parts.iter().flat_map(|part| part.predicates(truth)).collect(),
+            Self::Exists(_, inner) | Self::Forall(_, inner) => inner.predicates(truth),
+        }
     }
 
     pub fn free_variables(&self) -> IndexSet<Variable> {

@@ -5,31 +5,36 @@ use rustc_hash::FxHashMap;
 
 use crate::compile::value_of;
 use crate::database::Datum;
-use crate::datalog::{Facts, Program, Relation, Tuple};
+use crate::datalog::{Atom, Facts, Label, Literal, Program, Relation, Term, Tuple};
 use crate::logic::{Axiom, ConceptNode, Kind, KnowledgeBase, Name, Predicate};
 
 /// Those that are no class and no property.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Input {
+    /// One with a name of its own.
     Individual,
+    /// One that is a blank node, which is never unique.
+    Blank,
     Literal,
-    /// A literal whose value is known, and so differs from that of any other such.
+    /// A literal whose value is known, and so differs from that of any other literal.
     Exact,
     Same,
     Different,
 }
 
 impl Input {
-    pub const ALL: [Self; 5] = [Self::Individual, Self::Literal, Self::Exact, Self::Same, Self::Different];
+    pub const ALL: [Self; 6] = [Self::Individual, Self::Blank, Self::Literal, Self::Exact, Self::Same, Self::Different];
 
     pub fn relation(self, program: &mut Program) -> Relation {
         let (word, arity) =
-            [("individual", 1), ("literal", 1), ("exact", 1), ("same", 2), ("different", 2)][self as usize];
+            [("individual", 1), ("blank", 1), ("literal", 1), ("exact", 1), ("same", 2), ("different", 2)]
+                [self as usize];
         program.relation(word, arity)
     }
 
     pub fn of_name(kb: &KnowledgeBase, name: Name) -> &'static [Self] {
         match (kb.names.is_literal(name), value_of(kb, name)) {
+            (false, _) if kb.names.is_blank(name) => &[Self::Blank],
             (false, _) => &[Self::Individual],
             (true, None) => &[Self::Literal],
             (true, Some(_)) => &[Self::Literal, Self::Exact],
@@ -56,7 +61,7 @@ pub fn facts(kb: &mut KnowledgeBase, program: &mut Program) -> Facts {
     let (canonical, mut facts) = (canonical_literals(kb), Facts::default());
     let inputs = Input::ALL.map(|input| input.relation(program));
     let mut add = |input: Input, names: &[Name]| facts.insert((inputs[input as usize], Tuple::from_slice(names)));
-    kb.names.of_kind(Kind::Individual).for_each(|name| _ = add(Input::Individual, &[name]));
+    kb.names.of_kind(Kind::Individual).for_each(|name| _ = add(Input::of_name(kb, name)[0], &[name]));
     for literal in kb.values.iter().map(|fact| canonical[&fact.arguments[1]]).unique() {
         Input::of_name(kb, literal).iter().for_each(|&input| _ = add(input, &[literal]));
     }
@@ -75,4 +80,23 @@ pub fn facts(kb: &mut KnowledgeBase, program: &mut Program) -> Facts {
         facts.insert((program.data(fact.predicate), Tuple::from_slice(&names[..arity])));
     }
     facts
+}
+
+/// The relation of the properties that the data uses as another kind than the program was written for.
+pub fn misused(kb: &KnowledgeBase, program: &mut Program) -> Relation {
+    let other_kind = |label: &Label| match *label {
+        Label::Data(Predicate::Property(name)) if !kb.names.is(name, Kind::DataProperty) => {
+            Some(Predicate::DataProperty(name))
+        }
+        Label::Data(Predicate::DataProperty(name)) if !kb.names.is(name, Kind::ObjectProperty) => {
+            Some(Predicate::Property(name))
+        }
+        _ => None,
+    };
+    let misused = program.relation("misused", 1);
+    for property in program.relations.keys().filter_map(other_kind).collect_vec() {
+        let fact = Atom::new(program.data(property), [0, 1].map(Term::Variable));
+        program.add(Atom::new(misused, [Term::Constant(property.name())]), [Literal::Holds(fact)]);
+    }
+    misused
 }

@@ -19,7 +19,7 @@ use arbory_automata::complement::Complement;
 use arbory_automata::{Budget, Game, Product, Stage};
 use itertools::Itertools;
 
-pub use self::data::{Input, facts};
+pub use self::data::{Input, facts, misused};
 pub use self::horn::horn_part;
 use self::rules::Writer;
 use self::saturate::Saturation;

@@ -61,13 +61,17 @@ fn concept_of(kb: &mut KnowledgeBase, individual: Name) -> Concept {
     kb.expressions.concept(ConceptNode::Class(class))
 }
 
-fn is_about_values(expressions: &Expressions, role: Role) -> bool {
-    match expressions[role] {
-        RoleNode::DataProperty(_) => true,
-        RoleNode::Inverse(inner) => is_about_values(expressions, inner),
-        RoleNode::Union(ref parts) => parts.iter().all(|&part| is_about_values(expressions, part)),
-        _ => false,
-    }
+/// The part of a single step that leads to or from values, or else the rest.
+fn part_of(expressions: &mut Expressions, role: Role, of_values: bool) -> Role {
+    let node = match expressions[role].clone() {
+        RoleNode::Inverse(inner) => RoleNode::Inverse(part_of(expressions, inner, of_values)),
+        RoleNode::Union(parts) => {
+            RoleNode::Union(parts.iter().map(|&it| part_of(expressions, it, of_values)).collect())
+        }
+        node if matches!(node, RoleNode::DataProperty(_)) == of_values => node,
+        _ => RoleNode::Union(Vec::new()),
+    };
+    expressions.role(node)
 }
 
 /// The states that a node has for having these.
@@ -310,14 +314,15 @@ impl Nominals {
             let expressions = &mut kb.expressions;
             let body = query.body.with_atoms(&mut |atom| {
                 let Pattern::Path(role, from, to) = *atom else { return atom.clone() };
+                let [objects, values] = [false, true].map(|of_values| part_of(expressions, role, of_values));
                 let (way, end, start) = match (nominal(from), nominal(to)) {
-                    // No value is a nominal, and the individual has all the values of its copies.
-                    _ if is_about_values(expressions, role) => return atom.clone(),
-                    (_, Some(end)) => (role, end, from),
-                    (Some(end), _) => (expressions.role(RoleNode::Inverse(role)), end, to),
+                    (_, Some(end)) => (objects, end, from),
+                    (Some(end), _) => (expressions.role(RoleNode::Inverse(objects)), end, to),
                     _ => return atom.clone(),
                 };
-                Pattern::Member(expressions.concept(ConceptNode::Some(way, end)), start)
+                let member = Pattern::Member(expressions.concept(ConceptNode::Some(way, end)), start);
+                // No value is a nominal, and the individual has all the values of its copies.
+                if objects == role { member } else { Pattern::Or(vec![member, Pattern::Path(values, from, to)]) }
             });
             let placed = terms.iter().filter_map(|&term| Some(Pattern::Member(nominal(term)?, term)));
             Query { body: Pattern::And(placed.chain([body]).collect()), ..query.clone() }

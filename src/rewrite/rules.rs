@@ -80,7 +80,8 @@ impl Writer<'_> {
 
     /// A model is never empty, so one node has no name.
     fn sorts(&mut self, anyone: Name) {
-        for (input, sort) in [(Input::Individual, self.symbols.thing), (Input::Literal, self.symbols.value)] {
+        let Symbols { thing, value, .. } = *self.symbols;
+        for (input, sort) in [(Input::Individual, thing), (Input::Blank, thing), (Input::Literal, value)] {
             let (input, named) = (self.input(input, &[X]), Atom::new(self.program.relation("named", 1), [X]));
             let [sort, node] = [sort, State::ALWAYS].map(|state| self.state(state, X));
             self.rule(named, [input.clone()]);
@@ -222,21 +223,26 @@ impl Writer<'_> {
         self.rule(equal.clone(), [same]);
         self.rule(inconsistent.clone(), [itself]);
         self.rule(inconsistent.clone(), [different, equal.clone()]);
-        let sorts = if unique_names { &[Input::Individual, Input::Exact][..] } else { &[Input::Exact] };
-        for &sort in sorts {
-            let body = [equal.clone(), self.input(sort, &[X]), self.input(sort, &[Y])];
+        let names = unique_names.then_some([Input::Individual; 2]);
+        for [one, other] in names.into_iter().chain([[Input::Exact, Input::Literal]]) {
+            let body = [equal.clone(), self.input(one, &[X]), self.input(other, &[Y])];
             self.program.add(inconsistent.clone(), body.map(Literal::Holds).into_iter().chain([differ.clone()]));
         }
 
-        // Where every individual has a unique name, only a literal of an opaque datatype can equal another.
-        let unique_names = unique_names && self.nominals.iter().all(|nominal| nominal.is_named);
         let congruent = Atom::new(self.program.relation("congruent", 2), [X, Y]);
-        let literal = unique_names.then(|| self.input(Input::Literal, &[X]));
-        self.rule(congruent.clone(), [equal.clone()].into_iter().chain(literal));
+        if unique_names && self.nominals.iter().all(|nominal| nominal.is_named) {
+            // Any other equality is a contradiction, so most data needs no congruence.
+            for (input, end) in [(Input::Literal, X), (Input::Blank, X), (Input::Blank, Y)] {
+                let sort = self.input(input, &[end]);
+                self.rule(congruent.clone(), [equal.clone(), sort]);
+            }
+        } else {
+            self.rule(congruent.clone(), [equal.clone()]);
+        }
         let (back, onward, across) = (self.equal(Y, X), self.equal(Y, Z), self.equal(X, Z));
         self.rule(back, [equal.clone()]);
         self.rule(across, [equal, onward]);
-        for state in automaton.states().filter(|&state| !unique_names && !self.is_sort(state)).collect_vec() {
+        for state in automaton.states().filter(|&state| !self.is_sort(state)).collect_vec() {
             let [here, there] = [X, Y].map(|node| self.state(state, node));
             self.rule(there, [here, congruent.clone()]);
         }

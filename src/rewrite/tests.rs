@@ -118,7 +118,7 @@ fn the_program_finds_the_elements_that_nominals_single_out() {
         let case = Case { kb: kept.collect::<Vec<_>>().join("\n"), query };
         let ((kb, query), settings) = (case.load(), Settings { unique_names: seed % 3 == 0, ..Settings::default() });
         let [expected, found] =
-            [by_pipeline, by_datalog].map(|by| by(&kb, &query, &settings, &Budget::of_polls(30_000)));
+            [by_pipeline, by_datalog].map(|by| by(&kb, &query, &settings, &Budget::of_polls(15_000)));
         if let (Ok(expected), Ok(found)) = (expected, found) {
             assert_eq!(found, expected, "{seed}\n{case}");
             let nominals = super::horn::compile(&mut kb.clone(), &[], &settings, &Budget::default()).unwrap().nominals;

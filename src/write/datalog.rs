@@ -9,11 +9,12 @@ use crate::datalog::{Atom, Facts, Label, Literal, Program, Relation, Rule, Term}
 use crate::logic::{KnowledgeBase, Name, Predicate};
 
 /// The relations that hold the data, with their arities. Every program reads all of them.
-const INPUTS: [(&str, usize); 8] = [
+const INPUTS: [(&str, usize); 9] = [
     ("member", 2),
     ("link", 3),
     ("value", 3),
     ("individual", 1),
+    ("blank", 1),
     ("literal", 1),
     ("exact", 1),
     ("same", 2),
@@ -37,13 +38,14 @@ pub struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    /// The outputs are `answer`, whose `columns` a comment names, and `inconsistent`.
+    /// The outputs are `answer`, whose `columns` a comment names, `inconsistent` and `misused`.
     pub fn program(&self, answer: Relation, columns: &[String]) -> String {
         let label = |relation| if relation == answer { "answer" } else { self.label(relation).0 };
         let comment = if self.dialect == Dialect::Clingo { "%" } else { "//" };
         let head = columns.iter().map(|column| format!("?{column}")).join(", ");
-        let mut text = format!("{comment} Unless `inconsistent` holds, answer({head}) has the certain answers.\n");
-        let outputs = [("answer", columns.len()), ("inconsistent", 0)];
+        let mut text =
+            format!("{comment} Unless `inconsistent` or `misused` holds, answer({head}) has the certain answers.\n");
+        let outputs = [("answer", columns.len()), ("inconsistent", 0), ("misused", 1)];
         let atoms =
             self.program.rules.iter().flat_map(|rule| rule.body.iter().filter_map(Literal::atom).chain([&rule.head]));
         let used = atoms

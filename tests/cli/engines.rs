@@ -124,6 +124,29 @@ fn clingo_answers_random_horn_cases() {
     assert!(counts.iter().all(|&count| count > 0), "{counts:?}");
 }
 
+#[test]
+#[ignore = "needs clingo"]
+fn a_program_needs_no_sight_of_its_data() {
+    let cases = [
+        ("A SubClassOf B", "age(a, 1), r(b, c)", "q(?x) :- (age|r)(?x, ?y)"),
+        ("Functional age\nage Range rdfs:Literal", r#"age(a, 1), age(a, "1"^^xsd:date)"#, "q(?x) :- age(?x, ?y)"),
+        ("A SubClassOf r value o", r#"A(a), name(o, "x")"#, "q(?x, ?v) :- r(?x, ?y), name(?y, ?v)"),
+        ("Functional r", "r(a, _:x), r(a, b), A(_:x)", "q(?x) :- r(?x, b), A(b)"),
+    ];
+    for (ontology, data, query) in cases {
+        let folder = Folder::with(&[("ontology.kb", ontology), ("data.kb", data)]);
+        rewrite(&folder, &["ontology.kb", "-e", query, "--unique-names"]);
+        rewrite(&folder, &["data.kb", "--facts"]);
+        let expected = by_arbory(&folder, &["ontology.kb", "data.kb", "-e", query, "--unique-names"]);
+        assert_eq!(by_clingo(&folder), expected, "{ontology}\n{data}");
+    }
+
+    let folder = Folder::with(&[("ontology.kb", "age Domain Person"), ("data.kb", "age(a, 1)")]);
+    rewrite(&folder, &["ontology.kb", "-e", "q(?x) :- Person(?x)"]);
+    rewrite(&folder, &["data.kb", "--facts"]);
+    assert!(python(&folder, &["-m", "clingo", "program.lp", "facts.lp"]).out.contains(r#"misused("<age>")"#));
+}
+
 /// The length of Fast Downward's shortest plan for the compiled task, which must be a plan for the original.
 fn by_downward(folder: &Folder, task: &[&str]) -> usize {
     const LOCATE: &str =

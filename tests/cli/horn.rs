@@ -55,6 +55,15 @@ fn flags_that_do_not_belong_together_are_refused() {
 }
 
 #[test]
+fn what_cannot_be_split_into_program_and_data_is_named() {
+    let folder = Folder::with(&[("blank.kb", "(r some A)(_:x)"), ("denial.kb", "not r(a, b)")]);
+    let rewrite = |more: &[&str]| folder.run(&[&["rewrite", "--to", "datalog"], more].concat());
+    rewrite(&["blank.kb", "-e", "q(?x) :- r(?x, ?y)"]).ends(2, "").says("give it a name");
+    rewrite(&["family.kb", "-e", "SELECT ?x WHERE { ?x !a ?y }"]).ends(2, "").says("negated property set");
+    rewrite(&["denial.kb", "--facts"]).says("are no facts");
+}
+
+#[test]
 fn souffle_gets_declarations_and_a_file_for_each_input() {
     let folder = Folder::with(&[("data.kb", r#"motto(perseus, "a\tb\n\"c\"")"#)]);
     let query = r#"q(?x) :- parent+(?x, ?y), Deity(?y)"#;

@@ -19,7 +19,13 @@ impl Reader<'_> {
     pub(super) fn meaning(&self, place: &Tree<'_>, word: &str, arity: usize) -> Parsed<Option<Predicate>> {
         Ok(match arity {
             1 => self.entity(place, word, Kind::Class)?.map(Predicate::Class),
-            2 => self.entity(place, word, Kind::ObjectProperty)?.map(Predicate::Property),
+            2 => match (self.entity(place, word, Kind::ObjectProperty)?, self.entity(place, word, Kind::DataProperty)?)
+            {
+                (None, Some(_)) => {
+                    return Err(place.fault(format!("`{word}` is a data property, and a task has no data values")));
+                }
+                (property, _) => property.map(Predicate::Property),
+            },
             _ => None,
         })
     }

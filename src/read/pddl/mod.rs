@@ -68,8 +68,11 @@ pub fn read(domain: &Source, problem: &Source, kb: &mut KnowledgeBase) -> Parsed
     all(&[":predicates"]).flat_map(|(.., items)| items).try_for_each(|item| reader.add_predicate(item).map(drop))?;
     all(&[":derived"]).try_for_each(|section| reader.mark_derived(section))?;
     all(&[":derived"]).try_for_each(|section| reader.add_axiom(section))?;
+    if let Some((.., [head, _])) = reader.task.unstratified().and_then(|axiom| all(&[":derived"]).nth(axiom)) {
+        return Err(head.fault(format!("the derived predicate `{}` depends on its own negation", head.form("")?.0)));
+    }
     all(&[":action"]).try_for_each(|section| reader.add_action(section))?;
-    all(&[":init"]).flat_map(|(.., items)| items).try_for_each(|fact| reader.add_fact(fact))?;
+    reader.add_facts(all(&[":init"]).flat_map(|(.., items)| items))?;
     reader.task.goal = match all(&[":goal"]).collect_vec()[..] {
         [(.., [goal])] => reader.condition(goal)?,
         [(_, section, _)] | [_, (_, section, _), ..] => {
@@ -216,7 +219,9 @@ impl Reader<'_> {
     fn add_predicate(&mut self, tree: &Tree<'_>) -> Parsed<usize> {
         let (_, parameters) = tree.form("a predicate such as `(at ?x ?y)`")?;
         let word = tree.list("")?.first().unwrap_or(tree).name("the name of a predicate")?;
-        let arity = typed(parameters)?.len();
+        let parameters = typed(parameters)?;
+        parameters.iter().try_for_each(|&(item, kind)| item.variable().and_then(|_| self.types_in(kind)).map(drop))?;
+        let arity = parameters.len();
         let Some((place, _, known)) = self.task.predicates.get_full(word) else {
             return self.declare(tree, word, arity);
         };
@@ -271,15 +276,21 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn add_fact(&mut self, tree: &Tree<'_>) -> Parsed<()> {
-        let (atom, is_true) = match tree.form("a fact")? {
-            ("=", _) => return Err(tree.unsupported("numeric fluents are")),
-            ("not", [inner]) => (self.stored_atom(inner)?, false),
-            _ => (self.stored_atom(tree)?, true),
-        };
-        self.task
-            .init
-            .extend(is_true.then(|| (atom.predicate, atom.terms.iter().map(|term| term.value(&[])).collect())));
+    /// A fact under `not` is false anyway, unless it is stated too.
+    fn add_facts<'t, 'a: 't>(&mut self, trees: impl Iterator<Item = &'t Tree<'a>>) -> Parsed<()> {
+        let mut truths = IndexMap::new();
+        for tree in trees {
+            let (atom, is_true) = match tree.form("a fact")? {
+                ("=", _) => return Err(tree.unsupported("numeric fluents are")),
+                ("not", [inner]) => (self.stored_atom(inner)?, false),
+                _ => (self.stored_atom(tree)?, true),
+            };
+            let fact = (atom.predicate, atom.terms.iter().map(|term| term.value(&[])).collect());
+            if truths.insert(fact, is_true) == Some(!is_true) {
+                return Err(tree.fault("`:init` also says the opposite of this"));
+            }
+        }
+        self.task.init = truths.into_iter().filter_map(|(fact, is_true)| is_true.then_some(fact)).collect();
         Ok(())
     }
 
@@ -291,10 +302,7 @@ impl Reader<'_> {
     ) -> Parsed<(Vec<Variable>, T)> {
         let outer = self.scope.len();
         for (item, kind) in typed(list)? {
-            let word = item
-                .as_word()
-                .filter(|word| word.starts_with('?'))
-                .ok_or_else(|| item.expected("a variable such as `?x`"))?;
+            let word = item.variable()?;
             if self.scope[outer..].iter().any(|(other, _)| other == word) {
                 return Err(item.fault(format!("`{word}` is declared twice")));
             }

@@ -76,7 +76,11 @@ impl<'a> Tree<'a> {
 
     /// A word that is no variable and no keyword.
     pub fn name(&self, what: &str) -> Parsed<&str> {
-        self.as_word().filter(|word| !word.starts_with(['?', ':']) && *word != "-").ok_or_else(|| self.expected(what))
+        self.as_word().filter(|word| !word.starts_with(['?', ':', '-'])).ok_or_else(|| self.expected(what))
+    }
+
+    pub fn variable(&self) -> Parsed<&str> {
+        self.as_word().filter(|word| word.starts_with('?')).ok_or_else(|| self.expected("a variable such as `?x`"))
     }
 
     pub fn list(&self, what: &str) -> Parsed<&[Self]> {
