@@ -20,7 +20,7 @@ pub struct Table {
 
 impl Table {
     pub(crate) fn new(columns: Vec<String>, cells: Vec<Option<Term>>, len: usize) -> Self {
-        debug_assert_eq!(cells.len(), columns.len() * len);
+        assert_eq!(cells.len(), columns.len() * len);
         Self { columns, cells, len }
     }
 

@@ -144,7 +144,7 @@ impl TwoWay {
 
     /// The clause holds in both directions of every edge. Its body must not be empty.
     pub fn add_edge_clause(&mut self, body: Vec<Step>, heads: Vec<Step>) {
-        debug_assert!(!body.is_empty());
+        assert!(!body.is_empty());
         let inverses = |steps: &[Step]| steps.iter().map(|step| step.inverse()).collect();
         self.edge_clauses.push(Clause { body: inverses(&body), heads: inverses(&heads) });
         self.edge_clauses.push(Clause { body, heads });

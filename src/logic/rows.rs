@@ -20,7 +20,7 @@ impl<T: Copy> Rows<T> {
     pub fn push(&mut self, row: impl IntoIterator<Item = T>) {
         self.cells.extend(row);
         self.len += 1;
-        debug_assert_eq!(self.cells.len(), self.len * self.width);
+        assert_eq!(self.cells.len(), self.len * self.width);
     }
 
     /// Adds a row for each way to choose one cell from each of `choices`.

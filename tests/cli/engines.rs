@@ -69,7 +69,8 @@ fn clingo_answers_lubm() {
     let path = |name: &str| lubm.join(name).display().to_string();
     let (ontology, data) = (path("univ-bench.owl"), path("lubm1.nt.gz"));
     rewrite(&folder, &[&ontology, &data, "--facts"]);
-    for query in table(&lubm.join("manifest.tsv")).iter().map(|row| path(&row[1])) {
+    for query in table(&lubm.join("manifest.tsv")).iter().filter(|row| row[0].starts_with('q')).map(|row| path(&row[1]))
+    {
         rewrite(&folder, &[&ontology, "-q", &query]);
         assert!(by_clingo(&folder) == by_arbory(&folder, &[&ontology, &data, "-q", &query]), "{query}");
     }
