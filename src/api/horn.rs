@@ -163,15 +163,18 @@ fn open_query(query: &Input, kb: &mut KnowledgeBase) -> Result<(Query, Vec<Diagn
         Part::Role(role) if let RoleNode::Property(name) = kb.expressions[role] => Some(name),
         _ => None,
     };
+    let mut names: Vec<_> = kb.expressions.within(first.body.parts()).filter_map(property).collect();
+    if names.contains(&unseen) {
+        return Err(Diagnostic::new("a negated property set depends on the data, so it cannot be rewritten"));
+    }
+    names.retain(|&name| !kb.names.is(name, Kind::ObjectProperty));
+    if names.is_empty() {
+        return Ok((first, warnings));
+    }
+    // A property that only the query has may turn out to be of either kind.
     let mut open = kb.clone();
-    for name in kb.expressions.within(first.body.parts()).filter_map(property) {
-        if name == unseen {
-            return Err(Diagnostic::new("a negated property set depends on the data, so it cannot be rewritten"));
-        }
-        // A property that only the query has may turn out to be of either kind.
-        if !kb.names.is(name, Kind::ObjectProperty) {
-            [Kind::ObjectProperty, Kind::DataProperty].into_iter().for_each(|kind| open.names.declare(name, kind));
-        }
+    for name in names {
+        [Kind::ObjectProperty, Kind::DataProperty].into_iter().for_each(|kind| open.names.declare(name, kind));
     }
     // A concept must know the kind. It keeps the first reading, and the other kind is `misused`.
     let Ok((query, _)) = read(&mut open) else { return Ok((first, warnings)) };

@@ -44,6 +44,10 @@ pub fn save(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -
     })
 }
 
+pub fn create_folder(folder: &Path) -> Outcome<()> {
+    fs::create_dir_all(folder).map_err(|error| refuse(format!("cannot create {}: {error}", folder.display())))
+}
+
 /// Refuses to write over an input. The `advice` ends the message.
 pub fn expect_no_input<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a PathBuf>, advice: &str) -> Outcome<()> {
     if fs::canonicalize(path).is_ok_and(|path| inputs.into_iter().flat_map(fs::canonicalize).any(|input| input == path))

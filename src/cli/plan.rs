@@ -13,10 +13,7 @@ pub fn run(arguments: &Plan) -> Outcome<Status> {
     [db, domain, problem, replay].into_iter().flatten().try_for_each(|path| expect_file(path))?;
     let mut reasoner =
         load_with(common, *max_size, |loader| db.iter().fold(loader, |it, db| it.database(Input::file(db))))?;
-    let pddl = domain
-        .as_ref()
-        .zip(problem.as_ref())
-        .map(|(domain, problem)| Pddl::new(Input::file(domain), Input::file(problem)));
+    let pddl = pddl_task(domain.as_deref(), problem.as_deref());
     let sheet = match (pddl, replay) {
         (Some(pddl), Some(plan)) => replayed(&mut reasoner, pddl, plan),
         (Some(pddl), None) => reasoner.plan_pddl(pddl, *optimal).map(verdict),
@@ -24,6 +21,10 @@ pub fn run(arguments: &Plan) -> Outcome<Status> {
     };
     report::warnings(&reasoner.take_warnings());
     sheet.map_err(fail)?.print(*format)
+}
+
+pub fn pddl_task(domain: Option<&Path>, problem: Option<&Path>) -> Option<Pddl> {
+    Some(Pddl::new(Input::file(domain?), Input::file(problem?)))
 }
 
 fn task(Plan { from_some, from_all, goal, fresh, max_steps, keep_constraints, .. }: &Plan) -> Task {

@@ -1,6 +1,5 @@
 //! `arbory query`: any number of queries over one load.
 
-use std::fs;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
@@ -24,7 +23,7 @@ pub fn run(arguments: &Query, matches: &ArgMatches) -> Outcome<Status> {
     let jobs = jobs(arguments, matches, style)?;
     let mut reasoner = load(&arguments.common)?;
     if let Some(folder) = &arguments.out {
-        fs::create_dir_all(folder).map_err(|error| refuse(format!("cannot create {}: {error}", folder.display())))?;
+        output::create_folder(folder)?;
     }
 
     let (mut worst, mut has_printed) = (Status::Yes, false);

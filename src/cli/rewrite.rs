@@ -1,10 +1,9 @@
 //! `arbory rewrite`: a Horn ontology for a Datalog engine or a classical planner.
 
-use std::fs;
-
-use arbory::{Dialect, Export, Input, Pddl};
+use arbory::{Dialect, Export, Input};
 
 use super::arguments::{Engine, Rewrite, Target};
+use super::plan::pddl_task;
 use super::{Outcome, Status, expect_file, fail, load, output, refuse, report};
 
 pub fn run(arguments: &Rewrite) -> Outcome<Status> {
@@ -12,10 +11,7 @@ pub fn run(arguments: &Rewrite) -> Outcome<Status> {
     let others = [path, domain, problem].into_iter().flatten();
     others.clone().try_for_each(|path| expect_file(path))?;
     let query = text.as_ref().map(|text| Input::text("<query>", text)).or_else(|| path.as_ref().map(Input::file));
-    let task = domain
-        .as_ref()
-        .zip(problem.as_ref())
-        .map(|(domain, problem)| Pddl::new(Input::file(domain), Input::file(problem)));
+    let task = pddl_task(domain.as_deref(), problem.as_deref());
     let dialect = if *dialect == Engine::Souffle { Dialect::Souffle } else { Dialect::Clingo };
     match to {
         Target::Pddl if task.is_none() || out.is_none() => {
@@ -55,7 +51,7 @@ pub fn run(arguments: &Rewrite) -> Outcome<Status> {
     files.iter().try_for_each(|file| {
         output::expect_no_input(&folder.join(&file.name), common.files.iter().chain(others.clone()), "")
     })?;
-    fs::create_dir_all(folder).map_err(|error| refuse(format!("cannot create {}: {error}", folder.display())))?;
+    output::create_folder(folder)?;
     files.iter().try_for_each(|Export { name, text, .. }| {
         output::save(&folder.join(name), |out| out.write_all(text.as_bytes()))
     })?;

@@ -159,8 +159,8 @@ impl Program {
         self.rules.insert(Rule { head, body });
     }
 
-    /// For each relation, its stratum. The error is a relation that depends on its own negation.
-    pub fn levels(&self) -> Result<Vec<usize>, Relation> {
+    /// For each relation, its stratum. There are none if a relation depends on its own negation.
+    pub fn levels(&self) -> Option<Vec<usize>> {
         let mut graph = DiGraph::<(), usize>::new();
         self.relations.iter().for_each(|_| _ = graph.add_node(()));
         for rule in &self.rules {
@@ -177,11 +177,11 @@ impl Program {
                 match (levels[part], *edge.weight()) {
                     (Some(below), rise) => level = level.max(below + rise),
                     (None, 0) => {}
-                    (None, _) => return Err(part),
+                    (None, _) => return None,
                 }
             }
             component.into_iter().for_each(|relation| levels[relation.index()] = Some(level));
         }
-        Ok(levels.into_iter().flatten().collect())
+        levels.into_iter().collect()
     }
 }

@@ -88,7 +88,7 @@ impl Rules {
             .for_each(|it| is_input[it] = true);
         program.prune(|relation| is_input[relation], &outputs.collect_vec());
         program.project();
-        let levels = program.levels().ok()?;
+        let levels = program.levels()?;
         Some(Self { program, levels, constant, predicates, answers, told, inconsistent, goal, essential, triggers })
     }
 }
