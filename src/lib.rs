@@ -39,27 +39,35 @@ mod data;
 mod database;
 mod datalog;
 mod diagnostic;
+mod diagram;
 mod ekab;
+mod explain;
 mod finite;
 mod logic;
-#[cfg(test)]
 mod model;
+#[cfg(test)]
+mod oracle;
 mod parallel;
 mod read;
 mod reason;
 mod rewrite;
 mod shortcut;
+mod show;
 mod table;
 mod write;
 
 pub use api::{
-    Answer, Applied, Breach, Change, Citation, Claim, ConcreteDomain, Conflict, Constraint, Counterexample, Database,
-    Entailment, Error, Export, Finding, Flaw, Group, Input, Limits, Loader, Pddl, Plan, Precondition, Problem, Reason,
-    Reasoner, Solution, StageStats, Stats, Summand, Task, Taxonomy, Value, Verdict,
+    Answer, Applied, Breach, Certification, Change, Citation, Claim, ConcreteDomain, Conflict, Constraint,
+    Counterexample, Database, Entailment, Error, Explanation, Explanations, Export, Finding, Flaw, GameSolution, Group,
+    Input, Limits, Loader, Model, Pddl, Plan, Precondition, Problem, Reason, Reasoner, Solution, StageStats, Stats,
+    Summand, Task, Taxonomy, Topic, Value, Verdict, solve_game,
 };
 pub use diagnostic::Diagnostic;
+pub use diagram::{Diagram, Notation};
+pub use explain::Case;
 pub use logic::Comparator;
 pub use shortcut::Shortcut;
+pub use show::View;
 pub use table::{Table, Term, TermKind};
 pub use write::database::RdfSyntax;
 pub use write::datalog::Dialect;

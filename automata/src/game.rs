@@ -6,7 +6,7 @@
 use crate::learning::Learner;
 use crate::matching::{Matcher, Variable};
 use crate::one_way::{Candidate, Lemma, Tally};
-use crate::{Budget, Exhausted, Product, Set, State, TwoWay, plain};
+use crate::{Budget, Exhausted, Product, Set, State, Survey, TwoWay, plain};
 
 /// How the game is explored. Both ways give the same verdicts.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
@@ -118,6 +118,17 @@ impl Game {
     /// All that has been learned, but for lemmas that tally the neighbours of a root. The list only grows.
     pub fn lemmas(&self) -> impl ExactSizeIterator<Item = &Lemma> {
         self.learner.lemmas().iter()
+    }
+
+    /// Lays out the arena below roots with these labels and tallies, as the plain explorer does, and stops after
+    /// about so many positions.
+    pub fn survey(
+        &mut self,
+        roots: &[(Set<State>, Tally)],
+        positions: usize,
+        budget: &Budget,
+    ) -> Result<Survey, Exhausted> {
+        plain::survey(roots, &mut self.product, positions, budget)
     }
 
     /// Can a root with exactly this label, and with these neighbours already, be given accepting subtrees?

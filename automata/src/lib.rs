@@ -52,6 +52,7 @@ pub use budget::{Budget, Exhausted};
 pub use game::{Choice, Explorer, Game, Strategy, Verdict, Win};
 pub use meter::{Counter, Meter, Stage, Timing};
 pub use one_way::{Candidate, Lemma, Tally};
-pub use product::Product;
+pub use plain::{Spot, Survey};
+pub use product::{Product, Rule};
 pub use set::Set;
 pub use two_way::{Clause, Effect, Grade, Move, State, Step, TwoWay};

@@ -13,7 +13,7 @@ use crate::{Budget, Candidate, Effect, Exhausted, Scarcity, Set, State, Step, Tw
 
 /// A child that has these states, below an edge that has these steps, needs a state of its parent or cannot be.
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
-pub(crate) struct Rule {
+pub struct Rule {
     pub steps: Vec<Step>,
     pub states: Vec<State>,
     pub need: Option<State>,

@@ -51,7 +51,7 @@ impl Place {
     }
 
     /// The state that a thread is in at this place.
-    pub(crate) fn state(self) -> State {
+    pub fn state(self) -> State {
         State(self.0)
     }
 
@@ -131,6 +131,11 @@ impl Walks {
         let is_plain =
             self.moves(end, Direction::Forward).is_empty() && only_steps(end, Direction::Backward, start).is_some();
         only_steps(start, Direction::Forward, end).filter(|_| is_plain)
+    }
+
+    /// The loops met so far, each with its state, in no set order.
+    pub fn loops(&self) -> impl Iterator<Item = (State, Place, Place)> {
+        self.loops.iter().map(|(&(from, to), &state)| (state, from, to))
     }
 
     pub fn has_parked_places(&self) -> bool {

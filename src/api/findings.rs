@@ -5,9 +5,10 @@ use itertools::Itertools;
 use super::session::cite;
 use super::{Citation, Reason};
 use crate::change::{self, Example};
+use crate::diagram::Diagram;
 use crate::logic::{KnowledgeBase, Name};
-use crate::write::Speller;
 use crate::write::database::Edit;
+use crate::write::{self, Speller};
 
 /// The outcome of a search for a model, a counterexample or a plan.
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -87,6 +88,10 @@ pub struct Counterexample {
     pub change: Change,
     /// What is false afterwards.
     pub breaches: Vec<Breach>,
+    /// The database before the run.
+    pub before: Diagram,
+    /// The database after it, with the change and the elements at fault marked.
+    pub after: Diagram,
 }
 
 /// What must hold before a run, and suffices, for the claim about it to hold after.
@@ -151,7 +156,11 @@ impl Reporter<'_> {
     }
 
     pub fn counterexample(&self, found: &change::verify::Counterexample) -> Counterexample {
+        let at_fault = found.breaches.iter().flat_map(|breach| breach.faults.concat()).collect_vec();
+        let [before, after] = write::model::database(&self.speller, &found.example.contents, &found.edit, &at_fault);
         Counterexample {
+            before,
+            after,
             database: self.database(&found.example),
             values: self.values(&found.example.values),
             run: found.run.iter().map(|call| self.speller.call(call)).collect(),

@@ -1,7 +1,10 @@
-//! The library's face: load, check, query, test entailment, classify, and run, verify and plan updates.
+//! The library's face: load, check, query, test entailment, classify, explain, show, and run, verify and plan updates.
 
 mod domain;
+mod evidence;
+mod explanation;
 mod findings;
+mod game;
 mod horn;
 mod limits;
 mod outcome;
@@ -9,6 +12,7 @@ mod requests;
 mod session;
 mod stats;
 mod taxonomy;
+mod topic;
 mod updates;
 mod worker;
 
@@ -17,8 +21,12 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
+use arbory_automata::Budget;
 pub use domain::{ConcreteDomain, Constraint, Problem, Solution, Summand, Value};
+pub use evidence::{Certification, Model};
+pub use explanation::{Explanation, Explanations};
 pub use findings::{Applied, Breach, Change, Counterexample, Database, Finding, Plan, Precondition};
+pub use game::{GameSolution, solve_game};
 pub use horn::{Export, Flaw, Pddl};
 pub use limits::Limits;
 pub use outcome::{Answer, Citation, Conflict, Entailment, Error, Reason, Verdict};
@@ -27,6 +35,7 @@ use session::Session;
 use stats::Monitor;
 pub use stats::{StageStats, Stats};
 pub use taxonomy::{Group, Taxonomy};
+pub use topic::Topic;
 use worker::Worker;
 
 use crate::data::Domain;
@@ -36,12 +45,11 @@ use crate::reason::{Settings, Stop};
 use crate::shortcut::{Shortcut, Shortcuts};
 
 /// The search for a minimal conflict may take this long, or [`BLAME_FACTOR`] times as long as the check that failed.
-const BLAME_TIME: Duration = Duration::from_secs(5);
-const BLAME_FACTOR: u32 = 10;
-/// How long that search gets, once it is told to stop, to hand over what it has.
-const BLAME_GRACE: Duration = Duration::from_secs(1);
+const BLAME_TIME: Duration = Duration::from_secs(30);
+const BLAME_FACTOR: u32 = 100;
 
 /// A file or a text to read. Its syntax is told from its content.
+#[derive(Clone)]
 pub struct Input(read::Input);
 
 impl Input {
@@ -73,6 +81,7 @@ pub struct Loader {
     database: Option<Input>,
     strict: bool,
     ignore_imports: bool,
+    seals_texts: bool,
     unique_names: bool,
     domain: Domain,
     limits: Limits,
@@ -110,6 +119,13 @@ impl Loader {
     /// Whether to go on without an import that is not found. Imports are never fetched from the network.
     pub fn ignore_imports(mut self, ignore_imports: bool) -> Self {
         self.ignore_imports = ignore_imports;
+        self
+    }
+
+    /// Whether an import in an [`Input::text`] must be among the other inputs. By default it is also sought in the
+    /// folders of the files, which is not for a stranger's text to bring about.
+    pub fn seal_texts(mut self, seals_texts: bool) -> Self {
+        self.seals_texts = seals_texts;
         self
     }
 
@@ -163,6 +179,7 @@ impl Loader {
             database,
             strict,
             ignore_imports,
+            seals_texts,
             unique_names,
             domain,
             limits,
@@ -172,7 +189,7 @@ impl Loader {
         } = self;
         let threads = threads.or_else(|| std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN);
         let inputs: Vec<_> = inputs.into_iter().map(|input| input.0).collect();
-        let options = LoadOptions { strict, ignore_imports, threads, shortcuts };
+        let options = LoadOptions { strict, ignore_imports, seals_texts, threads, shortcuts };
         let settings = Settings { unique_names, domain, threads, shortcuts, ..Settings::default() };
         let worker = Worker::spawn(move || Session::new(options, settings), monitor).map_err(Error::Unfinished)?;
         let loading = worker.start(move |session, budget| session.load(&inputs, database.map(|it| it.0), budget));
@@ -291,26 +308,34 @@ impl Reasoner {
         let start = Instant::now();
         if !self.run(limits, Session::is_consistent)? {
             let allowance = BLAME_TIME.max(start.elapsed() * BLAME_FACTOR);
-            return Err(Error::Inconsistent(self.conflict(&limits.clone().time(allowance))));
+            return Err(Error::Inconsistent(self.harvest(&limits.clone().time(allowance), Session::conflict)));
         }
         Ok(())
     }
 
-    fn conflict(&self, limits: &Limits) -> Conflict {
-        let search = self.worker.start(Session::conflict);
-        search.wait(limits).or_else(|_| search.wait(&Limits::new().time(BLAME_GRACE))).unwrap_or_default()
+    /// For a job that hands over what it has when it is told to stop.
+    fn harvest<T: Send + 'static>(
+        &self,
+        limits: &Limits,
+        job: impl FnOnce(&mut Session, &Budget) -> T + Send + 'static,
+    ) -> T {
+        let task = self.worker.start(job);
+        task.wait(limits).or_else(|_| task.wait(&Limits::new())).expect("no limit is left to reach")
     }
 
     fn run<T: Send + 'static>(
         &self,
         limits: &Limits,
-        job: impl FnOnce(&mut Session, &arbory_automata::Budget) -> Result<T, Stop> + Send + 'static,
+        job: impl FnOnce(&mut Session, &Budget) -> Result<T, Stop> + Send + 'static,
     ) -> Result<T, Error> {
-        match self.worker.start(job).wait(limits).map_err(Error::Unfinished)? {
-            Ok(result) => Ok(result),
-            Err(Stop::Refused(diagnostic)) => Err(Error::Input(diagnostic)),
-            Err(Stop::Unknown(why)) => Err(Error::Unfinished(Reason::Undecided(why))),
-        }
+        self.worker.start(job).wait(limits).map_err(Error::Unfinished)?.map_err(stopped)
+    }
+}
+
+fn stopped(stop: Stop) -> Error {
+    match stop {
+        Stop::Refused(diagnostic) => Error::Input(diagnostic),
+        Stop::Unknown(why) => Error::Unfinished(Reason::Undecided(why)),
     }
 }
 

@@ -83,7 +83,7 @@ pub struct Conflict {
 }
 
 impl Conflict {
-    /// In the order of their files and lines. There are none if a limit left no room to gather them.
+    /// In the order of their files and lines.
     pub fn citations(&self) -> &[Citation] {
         &self.citations
     }

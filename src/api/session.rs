@@ -5,12 +5,13 @@ use arbory_automata::{Budget, Counter, Stage};
 use super::{Answer, Citation, Conflict, Entailment, Taxonomy};
 use crate::database::Contents;
 use crate::diagnostic::Diagnostic;
+use crate::explain::{Claim, Justifier};
 use crate::logic::{KnowledgeBase, Question, Statement};
 use crate::read::database::Stored;
 use crate::read::{self, Input, LoadOptions, Source};
 use crate::reason::classify::classify;
 use crate::reason::entail::first_unentailed;
-use crate::reason::{Engine, Settings, Stop, blame};
+use crate::reason::{Engine, Settings, Stop};
 use crate::write;
 
 pub struct Session {
@@ -20,7 +21,7 @@ pub struct Session {
     options: LoadOptions,
     /// An engine that has found the knowledge base consistent. A job puts it back only if it ends well, so a search
     /// that was cut short leaves nothing half done and frees its memory.
-    engine: Option<Engine>,
+    pub engine: Option<Engine>,
     is_refuted: bool,
     conflict: Conflict,
 }
@@ -78,23 +79,31 @@ impl Session {
 
     /// To be called right after [`Self::is_consistent`] has said yes.
     pub fn answer(&mut self, question: Question, budget: &Budget) -> Result<Answer, Stop> {
-        let mut engine = self.engine.take().expect("consistency is settled before a query");
-        let answer = match question {
-            Question::Ask(query) if engine.answer(&self.kb, &query, budget)?.is_empty() => Answer::No,
-            Question::Ask(_) => Answer::Yes,
+        self.with_engine(|engine, kb| match question {
+            Question::Ask(query) if engine.answer(kb, &query, budget)?.is_empty() => Ok(Answer::No),
+            Question::Ask(_) => Ok(Answer::Yes),
             Question::Select { columns, parts } => {
                 let mut answers = Vec::new();
                 for part in &parts {
-                    answers.push((part.columns(), engine.answer(&self.kb, part, budget)?));
+                    answers.push((part.columns(), engine.answer(kb, part, budget)?));
                 }
                 let _timing = budget.enter(Stage::Results);
-                let table = write::table(&self.kb, columns, answers);
+                let table = write::table(kb, columns, answers);
                 budget.count(Counter::Rows, table.rows().len());
-                Answer::Table(table)
+                Ok(Answer::Table(table))
             }
-        };
+        })
+    }
+
+    /// To be called right after [`Self::is_consistent`] has said yes.
+    pub fn with_engine<T>(
+        &mut self,
+        job: impl FnOnce(&mut Engine, &KnowledgeBase) -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
+        let mut engine = self.engine.take().expect("consistency is settled first");
+        let outcome = job(&mut engine, &self.kb)?;
         self.engine = Some(engine);
-        Ok(answer)
+        Ok(outcome)
     }
 
     /// To be called right after [`Self::read_goal`].
@@ -109,9 +118,7 @@ impl Session {
 
     /// To be called right after [`Self::is_consistent`] has said yes.
     pub fn classify(&mut self, with_individuals: bool, budget: &Budget) -> Result<Taxonomy, Stop> {
-        let mut engine = self.engine.take().expect("consistency is settled before a classification");
-        let hierarchy = classify(&self.kb, &mut engine, with_individuals, budget)?;
-        self.engine = Some(engine);
+        let hierarchy = self.with_engine(|engine, kb| classify(kb, engine, with_individuals, budget))?;
         Ok(Taxonomy::new(&self.kb, hierarchy))
     }
 
@@ -119,9 +126,9 @@ impl Session {
     pub fn conflict(&mut self, budget: &Budget) -> Conflict {
         if !self.conflict.is_minimal {
             let _timing = budget.enter(Stage::Blaming);
-            let mut kb = self.kb.clone();
-            let found = blame(&mut kb, &self.settings, budget);
-            let citations = found.statements.iter().map(|statement| cite(&kb, statement)).collect();
+            let mut justifier = Justifier::new(&self.kb);
+            let found = justifier.justify(&Claim::Contradiction, &self.settings, budget);
+            let citations = found.statements.iter().map(|statement| cite(&justifier.kb, statement)).collect();
             self.conflict = Conflict { citations, is_minimal: found.is_minimal };
         }
         self.conflict.clone()

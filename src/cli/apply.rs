@@ -15,7 +15,7 @@ pub fn run(arguments: &Apply) -> Outcome<Status> {
     let Apply { db, run, out, in_place, format, common } = arguments;
     expect_file(db)?;
     if let Some(path) = out {
-        output::expect_no_input(path, common.files.iter().chain([db]), "; `--in-place` replaces the database")?;
+        output::expect_no_input(path, common.files.iter().chain([db]), "--out; `--in-place` replaces the database")?;
     }
     let target = if *in_place { Some(db) } else { out.as_ref() };
     let syntax = out.as_deref().and_then(rdf_syntax);

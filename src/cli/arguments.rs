@@ -1,12 +1,15 @@
 //! The grammar of the command line.
 
+use std::net::IpAddr;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use arbory::Shortcut;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use arbory::{Input, Shortcut, Topic, View};
 use clap::{Arg, ArgGroup, Args, Parser, Subcommand, ValueEnum};
+
+use super::values::{address, bytes, positive_count, seconds, shortcuts, views};
+use super::{Outcome, expect_file};
 
 const EXIT_STATUSES: &str = "\
 Exit status:
@@ -59,6 +62,18 @@ pub enum Command {
         after_help = "Example:\n  arbory rewrite ontology.owl data.nt -q question.rq --to datalog --facts | clingo"
     )]
     Rewrite(Rewrite),
+    /// Check a model that --model has written, with code that shares nothing with the search
+    #[command(after_help = "Example:\n  arbory certify family.kb -e 'q() :- Deity(perseus)' --model model.json")]
+    Certify(Certify),
+    /// Print a stage of the pipeline: an automaton, the game or the strategy
+    #[command(after_help = "Example:\n  arbory show game family.kb -e 'q() :- Deity(?x)' --format svg > game.svg")]
+    Show(Show),
+    /// Solve and verify a parity game in the format of PGSolver
+    #[command(after_help = "Example:\n  arbory game game.pg")]
+    Game(Game),
+    /// Serve the workbench, a page for trying things out and for teaching
+    #[command(after_help = "Example:\n  arbory serve family.kb")]
+    Serve(Serve),
 }
 
 /// What every command takes.
@@ -76,14 +91,10 @@ pub struct Common {
     /// Take different names to denote different individuals
     #[arg(long)]
     pub unique_names: bool,
-    /// Answer `unknown` once the command has run this long
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
-    pub timeout: Option<Duration>,
-    /// Answer `unknown` once the process holds this much memory, such as 500M or 2G
-    #[arg(long, value_name = "SIZE", value_parser = bytes, allow_negative_numbers = true)]
-    pub memory: Option<u64>,
+    #[command(flatten)]
+    pub bounds: Bounds,
     /// Let this many threads work at once; the output is the same for any number [default: the available cores]
-    #[arg(long, value_name = "N", value_parser = threads, allow_negative_numbers = true)]
+    #[arg(long, value_name = "N", value_parser = positive_count, allow_negative_numbers = true)]
     pub threads: Option<NonZeroUsize>,
     /// Switch these shortcuts off, which changes the time and never an answer
     #[arg(long, value_name = "NAME,...", value_delimiter = ',', value_parser = shortcuts())]
@@ -93,13 +104,65 @@ pub struct Common {
     pub stats: bool,
 }
 
+#[derive(Args, Clone)]
+pub struct Bounds {
+    /// Answer `unknown` once the command has run this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    pub timeout: Option<Duration>,
+    /// Answer `unknown` once the process holds this much memory, such as 500M or 2G
+    #[arg(long, value_name = "SIZE", value_parser = bytes, allow_negative_numbers = true)]
+    pub memory: Option<u64>,
+}
+
+const MOST_EXPLANATIONS: &str = "Explain at most N rows, classes or statements of a goal";
+
+#[derive(Args, Clone)]
+pub struct Evidence {
+    /// Also print why: a minimal set of statements and the walks of a match, or a model
+    #[arg(long)]
+    pub explain: bool,
+    #[arg(long, value_name = "N", default_value_t = 10, help = MOST_EXPLANATIONS)]
+    pub max_explanations: usize,
+    /// Write the model that shows the result; the ending .json, .dot or .svg chooses the format
+    #[arg(long, value_name = "FILE")]
+    pub model: Option<PathBuf>,
+}
+
+/// A query, if there is one.
+#[derive(Args)]
+pub struct OneQuery {
+    /// The query, as a rule or in SPARQL
+    #[arg(short = 'e', long = "expression", value_name = "TEXT", group = "queries")]
+    pub text: Option<String>,
+    /// A file that holds the query
+    #[arg(short = 'q', long = "query", value_name = "FILE", group = "queries")]
+    pub path: Option<PathBuf>,
+    /// Ask about this row only, such as 'ann, 42' or '?x = ann, ?y = 42'
+    #[arg(long, visible_alias = "why-not", value_name = "ROW", requires = "queries", allow_negative_numbers = true)]
+    pub row: Option<String>,
+}
+
+impl OneQuery {
+    pub(super) fn topic(&self) -> Outcome<Topic> {
+        self.path.iter().try_for_each(|path| expect_file(path))?;
+        let query = self.text.as_ref().map(|text| Input::text("<query>", text)).or(self.path.as_ref().map(Input::file));
+        Ok(match (query, &self.row) {
+            (Some(query), Some(row)) => Topic::row(query, row),
+            (Some(query), None) => Topic::query(query),
+            (None, _) => Topic::consistency(),
+        })
+    }
+}
+
 #[derive(Args)]
 pub struct Check {
     /// Count only finite models, and print a smallest one
-    #[arg(long)]
+    #[arg(long, conflicts_with_all = ["explain", "model"])]
     pub finite: bool,
     #[arg(long, value_name = "N", help = MAX_SIZE, requires = "finite")]
     pub max_size: Option<usize>,
+    #[command(flatten)]
+    pub evidence: Evidence,
     #[command(flatten)]
     pub common: Common,
 }
@@ -119,6 +182,11 @@ pub struct Query {
     /// Write the result of each -q FILE to DIR/<stem>.<format>
     #[arg(long, value_name = "DIR", requires = "paths")]
     pub out: Option<PathBuf>,
+    /// Tell whether this row is an answer, and why or why not: 'ann, 42' or '?x = ann, ?y = 42'
+    #[arg(long, visible_alias = "why", value_name = "ROW", allow_negative_numbers = true)]
+    pub why_not: Option<String>,
+    #[command(flatten)]
+    pub evidence: Evidence,
     #[command(flatten)]
     pub common: Common,
 }
@@ -128,6 +196,8 @@ pub struct Entails {
     /// What should follow, in any syntax; its blank nodes are existential
     #[arg(long, value_name = "FILE")]
     pub goal: PathBuf,
+    #[command(flatten)]
+    pub evidence: Evidence,
     #[command(flatten)]
     pub common: Common,
 }
@@ -140,6 +210,11 @@ pub struct Classify {
     /// How to write the hierarchy [default: tree on a terminal, else tsv]
     #[arg(long, value_enum, ignore_case = true)]
     pub format: Option<Layout>,
+    /// Also print why each unsatisfiable class is so
+    #[arg(long)]
+    pub explain: bool,
+    #[arg(long, value_name = "N", default_value_t = 10, help = MOST_EXPLANATIONS)]
+    pub max_explanations: usize,
     #[command(flatten)]
     pub common: Common,
 }
@@ -270,6 +345,77 @@ pub struct Rewrite {
     pub common: Common,
 }
 
+#[derive(Args)]
+pub struct Certify {
+    /// The model, as JSON
+    #[arg(long, value_name = "FILE")]
+    pub model: PathBuf,
+    #[command(flatten)]
+    pub query: OneQuery,
+    /// A goal of `entails`, which must be false in the model
+    #[arg(long, value_name = "FILE", conflicts_with = "queries")]
+    pub goal: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Show {
+    /// What to show
+    #[arg(value_parser = views())]
+    pub stage: View,
+    #[command(flatten)]
+    pub query: OneQuery,
+    /// How to write it
+    #[arg(long, value_enum, ignore_case = true, default_value = "text")]
+    pub format: Drawing,
+    /// Cut the stage after this many states
+    #[arg(long, value_name = "N", default_value = "200", value_parser = positive_count, allow_negative_numbers = true)]
+    pub max_states: NonZeroUsize,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Game {
+    /// The game, gzipped or not
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub bounds: Bounds,
+}
+
+#[derive(Args)]
+#[command(
+    mut_arg("files", |files| files.required(false)),
+    mut_arg("timeout", |it| it.help("The time that one request may take [default: 20]")),
+    mut_arg("memory", |it| it.help("The memory that one request may take [default: 1G]"))
+)]
+pub struct Serve {
+    /// Listen on this address
+    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1", value_parser = address)]
+    pub host: IpAddr,
+    /// Listen on this port; 0 takes any that is free
+    #[arg(long, default_value_t = 8710)]
+    pub port: u16,
+    /// Also answer to this host name; may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub allow_host: Vec<String>,
+    /// Be the process for one request
+    #[arg(long, hide = true)]
+    pub worker: bool,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Drawing {
+    Text,
+    Dot,
+    Svg,
+    Json,
+    Pgsolver,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Target {
     Datalog,
@@ -307,63 +453,4 @@ pub enum Style {
 /// A PDDL task needs no ontology.
 fn optional_beside_domain(files: Arg) -> Arg {
     files.required(false).required_unless_present("domain")
-}
-
-/// The shortcut of a name, or all of them.
-fn shortcuts() -> impl TypedValueParser<Value = &'static [Shortcut]> {
-    let names = Shortcut::ALL.iter().map(|shortcut| shortcut.name()).chain(["all"]);
-    let named = |name: String| Shortcut::ALL.iter().find(|shortcut| shortcut.name() == name);
-    PossibleValuesParser::new(names).map(move |name| named(name).map_or(Shortcut::ALL, std::slice::from_ref))
-}
-
-fn threads(text: &str) -> Result<NonZeroUsize, &'static str> {
-    text.trim().parse().map_err(|_| "expected a whole number above 0")
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = positive(text).ok_or("expected a number of seconds above 0, such as 30 or 0.5")?;
-    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
-}
-
-fn bytes(text: &str) -> Result<u64, &'static str> {
-    const EXPECTED: &str = "expected a size above 0, such as 500M or 2G";
-    let number = text.trim_end_matches(char::is_alphabetic);
-    let power = match text[number.len()..].to_ascii_uppercase().as_str() {
-        "" | "B" => 0,
-        "K" | "KB" | "KIB" => 1,
-        "M" | "MB" | "MIB" => 2,
-        "G" | "GB" | "GIB" => 3,
-        "T" | "TB" | "TIB" => 4,
-        _ => return Err(EXPECTED),
-    };
-    Ok((positive(number).ok_or(EXPECTED)? * 1024_f64.powi(power)) as u64)
-}
-
-fn positive(text: &str) -> Option<f64> {
-    text.trim().parse().ok().filter(|&number| number > 0.0)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn sizes_count_in_powers_of_1024() {
-        for (text, size) in [("4096", 4096), ("2k", 2048), ("300 MB", 300 << 20), ("1.5GiB", 3 << 29), ("1T", 1 << 40)]
-        {
-            assert_eq!(bytes(text), Ok(size));
-        }
-        for text in ["", "G", "0", "-1M", "5X", "5é", "NaN", "1,5G"] {
-            assert!(bytes(text).is_err(), "{text}");
-        }
-    }
-
-    #[test]
-    fn a_timeout_is_a_positive_number() {
-        assert_eq!(seconds("0.25"), Ok(Duration::from_millis(250)));
-        assert_eq!(seconds("1e300"), Ok(Duration::MAX));
-        for text in ["", "0", "-1", "NaN", "soon"] {
-            assert!(seconds(text).is_err(), "{text}");
-        }
-    }
 }

@@ -2,18 +2,19 @@
 
 use std::io::{self, IsTerminal, Write};
 
-use arbory::{Group, Taxonomy, Term};
+use arbory::{Group, Taxonomy, Term, Topic};
 use itertools::Itertools;
 use percent_encoding::percent_encode_byte;
 use rustc_hash::FxHashSet;
 
 use super::arguments::{Classify, Layout};
+use super::evidence::{self, Place};
 use super::output::visible;
 use super::{Outcome, Status, fail, load, output};
 
 const NOTHING: &str = "http://www.w3.org/2002/07/owl#Nothing";
 
-pub fn run(Classify { individuals, format, common }: &Classify) -> Outcome<Status> {
+pub fn run(Classify { individuals, format, explain, max_explanations, common }: &Classify) -> Outcome<Status> {
     let mut reasoner = load(common)?;
     let taxonomy = if *individuals { reasoner.realize() } else { reasoner.classify() }.map_err(fail)?;
     output::print(|out| match format.unwrap_or(if io::stdout().is_terminal() { Layout::Tree } else { Layout::Tsv }) {
@@ -21,6 +22,13 @@ pub fn run(Classify { individuals, format, common }: &Classify) -> Outcome<Statu
         Layout::Tsv => tsv(&taxonomy, out),
         Layout::Owl => owl(&taxonomy, out),
     })?;
+    if *explain {
+        let explanations = evidence::explanations(&mut reasoner, &Topic::unsatisfiable_classes(), *max_explanations)?;
+        evidence::print(
+            &explanations,
+            if matches!(format, Some(Layout::Owl)) { Place::Aside } else { Place::AfterTable },
+        )?;
+    }
     Ok(Status::Yes)
 }
 

@@ -4,6 +4,7 @@ mod aligned;
 mod apply;
 mod arguments;
 mod classify;
+mod evidence;
 mod findings;
 mod output;
 mod plan;
@@ -11,7 +12,10 @@ mod progress;
 mod query;
 mod report;
 mod rewrite;
+mod serve;
+mod show;
 mod stats;
+mod values;
 mod verify;
 
 use std::fs;
@@ -19,9 +23,10 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use arbory::{Entailment, Error, Input, Limits, Loader, Reasoner, Verdict};
-use arguments::{Arguments, Command, Common, Entails};
+use arbory::{Entailment, Error, Input, Limits, Loader, Reasoner, Topic, Verdict};
+use arguments::{Arguments, Bounds, Check, Command, Common, Entails};
 use clap::{CommandFactory, FromArgMatches};
+use evidence::Place;
 use progress::Progress;
 
 /// How a command ends. Of several, the last in this order stands.
@@ -55,7 +60,7 @@ pub fn run() -> ExitCode {
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let outcome = match arguments.command {
         Command::Check(arguments) if arguments.finite => verify::check_finite(&arguments),
-        Command::Check(arguments) => check(&arguments.common),
+        Command::Check(arguments) => check(&arguments),
         Command::Query(arguments) => query::run(&arguments, matches.subcommand_matches("query").unwrap_or(&matches)),
         Command::Entails(arguments) => entails(&arguments),
         Command::Classify(arguments) => classify::run(&arguments),
@@ -63,41 +68,51 @@ pub fn run() -> ExitCode {
         Command::Verify(arguments) => verify::run(&arguments),
         Command::Plan(arguments) => plan::run(&arguments),
         Command::Rewrite(arguments) => rewrite::run(&arguments),
+        Command::Certify(arguments) => evidence::certify(&arguments),
+        Command::Show(arguments) => show::run(&arguments),
+        Command::Game(arguments) => show::game(&arguments),
+        Command::Serve(arguments) => serve::run(&arguments),
     };
     stats::print(start.elapsed());
     outcome.unwrap_or_else(|status| status).into()
 }
 
-fn check(common: &Common) -> Outcome<Status> {
-    let (word, status) = match load(common)?.check().map_err(fail)? {
+fn check(Check { evidence, common, .. }: &Check) -> Outcome<Status> {
+    evidence::prepare(evidence, &common.files)?;
+    let mut reasoner = load(common)?;
+    let (word, status) = match reasoner.check().map_err(fail)? {
         Verdict::Yes => ("consistent", Status::Yes),
         Verdict::No => ("inconsistent", Status::No),
         Verdict::Unknown(reason) => return Ok(unknown(&reason)),
     };
     output::print(|out| writeln!(out, "{word}"))?;
+    evidence::give(&mut reasoner, &Topic::consistency(), evidence, status == Status::Yes, Place::AfterVerdict)?;
     Ok(status)
 }
 
-fn entails(Entails { goal, common }: &Entails) -> Outcome<Status> {
-    expect_file(goal)?;
+fn entails(Entails { goal, evidence, common }: &Entails) -> Outcome<Status> {
+    evidence::prepare(evidence, common.files.iter().chain([goal]))?;
+    let goal = evidence::input(goal, evidence)?;
     let mut reasoner = load(common)?;
-    let entailment = reasoner.entails(Input::file(goal));
+    let entailment = reasoner.entails(goal.clone());
     report::warnings(&reasoner.take_warnings());
-    match entailment.map_err(fail)? {
+    let status = match entailment.map_err(fail)? {
         Entailment::Yes => {
             output::print(|out| writeln!(out, "entailed"))?;
             if matches!(reasoner.check(), Ok(Verdict::No)) {
                 report::note("the knowledge base is inconsistent, so it entails every goal");
             }
-            Ok(Status::Yes)
+            Status::Yes
         }
         Entailment::No(citation) => {
             output::print(|out| writeln!(out, "not entailed"))?;
             report::note(&format!("this does not follow: {citation}"));
-            Ok(Status::No)
+            Status::No
         }
-        Entailment::Unknown(reason) => Ok(unknown(&reason)),
-    }
+        Entailment::Unknown(reason) => return Ok(unknown(&reason)),
+    };
+    evidence::give(&mut reasoner, &Topic::goal(goal), evidence, status == Status::No, Place::AfterVerdict)?;
+    Ok(status)
 }
 
 /// A wrong path should come out before a long load.
@@ -110,22 +125,25 @@ fn load(common: &Common) -> Outcome<Reasoner> {
 }
 
 fn load_with(common: &Common, max_size: Option<usize>, finish: impl FnOnce(Loader) -> Loader) -> Outcome<Reasoner> {
-    let mut limits = max_size.into_iter().fold(Limits::new(), Limits::elements);
-    if let Some(deadline) = common.timeout.and_then(|timeout| Instant::now().checked_add(timeout)) {
-        limits = limits.deadline(deadline);
-    }
-    if let Some(bytes) = common.memory {
-        limits = limits.memory(bytes);
-    }
-    let loader = common.files.iter().map(Input::file).fold(Loader::new(), Loader::input).limits(limits);
-    let loader = loader.strict(common.strict).ignore_imports(common.ignore_imports).unique_names(common.unique_names);
-    let mut loader = common.without.iter().copied().flatten().copied().fold(loader, Loader::without);
-    if let Some(threads) = common.threads {
-        loader = loader.threads(threads);
-    }
+    let limits = max_size.into_iter().fold(limits(&common.bounds), Limits::elements);
+    let loader = common.files.iter().map(Input::file).fold(loader(common), Loader::input).limits(limits);
     let mut reasoner = watched(finish(loader), common.stats).load().map_err(fail)?;
     report::warnings(&reasoner.take_warnings());
     Ok(reasoner)
+}
+
+/// The time counts from now.
+fn limits(Bounds { timeout, memory }: &Bounds) -> Limits {
+    let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+    memory.iter().copied().fold(deadline.into_iter().fold(Limits::new(), Limits::deadline), Limits::memory)
+}
+
+/// With the options, but no file and no limit.
+fn loader(common: &Common) -> Loader {
+    let loader =
+        Loader::new().strict(common.strict).ignore_imports(common.ignore_imports).unique_names(common.unique_names);
+    let loader = common.without.iter().copied().flatten().copied().fold(loader, Loader::without);
+    common.threads.into_iter().fold(loader, Loader::threads)
 }
 
 fn watched(loader: Loader, keeps_stats: bool) -> Loader {

@@ -48,14 +48,11 @@ pub fn create_folder(folder: &Path) -> Outcome<()> {
     fs::create_dir_all(folder).map_err(|error| refuse(format!("cannot create {}: {error}", folder.display())))
 }
 
-/// Refuses to write over an input. The `advice` ends the message.
+/// Refuses to write over an input. The `advice` ends the message, and begins with the option that gave the path.
 pub fn expect_no_input<'a>(path: &Path, inputs: impl IntoIterator<Item = &'a PathBuf>, advice: &str) -> Outcome<()> {
     if fs::canonicalize(path).is_ok_and(|path| inputs.into_iter().flat_map(fs::canonicalize).any(|input| input == path))
     {
-        return Err(refuse(format!(
-            "a result would overwrite the input {}; choose another --out{advice}",
-            path.display()
-        )));
+        return Err(refuse(format!("a result would overwrite the input {}; choose another {advice}", path.display())));
     }
     Ok(())
 }

@@ -49,7 +49,7 @@ pub fn run(arguments: &Rewrite) -> Outcome<Status> {
         return Ok(Status::Yes);
     };
     files.iter().try_for_each(|file| {
-        output::expect_no_input(&folder.join(&file.name), common.files.iter().chain(others.clone()), "")
+        output::expect_no_input(&folder.join(&file.name), common.files.iter().chain(others.clone()), "--out")
     })?;
     output::create_folder(folder)?;
     files.iter().try_for_each(|Export { name, text, .. }| {

@@ -15,7 +15,7 @@ const HEAD: usize = 2;
 
 pub fn run(arguments: &Verify) -> Outcome<Status> {
     let Verify { action, pre, run, post, show_precondition, max_size, out, format, common } = arguments;
-    out.iter().try_for_each(|path| output::expect_no_input(path, &common.files, ""))?;
+    out.iter().try_for_each(|path| output::expect_no_input(path, &common.files, "--out"))?;
     let claim = action.as_ref().map(Claim::action).or_else(|| run.as_ref().map(Claim::run)).unwrap_or_default();
     let claim = post.iter().fold(pre.iter().fold(claim, Claim::pre), Claim::post);
     let mut reasoner = load_with(common, *max_size, |loader| loader)?;

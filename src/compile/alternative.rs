@@ -3,15 +3,17 @@
 use arbory_automata::{Effect, Grade};
 
 use super::axiom::separations;
+use super::glossary::Namer;
 use super::hierarchy::inclusions;
 use super::normal::Shape;
 use super::{Assertion, Compiler, Fault, Individual, Polarity};
 use crate::logic::{Axiom, Characteristic, Concept, Role, RoleNode};
+use crate::write::{self, path::operand};
 
 impl Compiler<'_> {
     /// The axiom applies where its switch is, and that is everywhere or nowhere.
     pub(super) fn switched(&mut self, axiom: &Axiom) -> Result<Assertion, Fault> {
-        let switch = self.automaton.add_state();
+        let switch = self.state(|it| format!("applies: {}", write::kb::axiom(it.kb, axiom)));
         let adjacent = self.adjacent();
         self.automaton.add_move(switch, adjacent, Effect::Send(switch));
         self.assertions.push(Assertion::Broadcast(switch));
@@ -33,6 +35,7 @@ impl Compiler<'_> {
         }
         for pair in separations(axiom) {
             let ([first, second], marked) = (self.separable(pair, Polarity::Detect)?, self.automaton.add_step());
+            self.gloss_step(marked, |it| format!("{} where it applies", it.way(pair[0])));
             self.automaton.add_move(switch, first, Effect::Mark(marked));
             self.automaton.add_edge_clause(vec![marked, second], Vec::new());
         }
@@ -59,14 +62,16 @@ impl Compiler<'_> {
             breaches.push(self.make(Shape::And(vec![sub, outside])));
         }
         for (sub, sup) in role_inclusions {
-            let far_end = self.automaton.add_state();
+            let far_end = self.state(|_| "the far end".into());
             let (here, elsewhere) = (self.make(Shape::Is(far_end)), self.make(Shape::IsNot(far_end)));
             let reached = sub.into_iter().rfold(here, |rest, factor| self.make(Shape::Some(factor, rest)));
             let missed = self.make(Shape::Only(sup, elsewhere));
             breaches.push(self.make(Shape::And(vec![reached, missed])));
         }
         for pair in separations(axiom) {
-            let (state, both) = (self.automaton.add_state(), self.automaton.add_step());
+            let meet = |it: &Namer<'_>| pair.map(|way| operand(&it.way(way))).join(" & ");
+            let (state, both) = (self.state(|it| format!("({}) some Thing", meet(it))), self.automaton.add_step());
+            self.gloss_step(both, meet);
             for step in self.separable(pair, Polarity::Require)? {
                 self.automaton.add_edge_clause(vec![both], vec![step]);
             }

@@ -5,6 +5,7 @@ use arbory_automata::{Effect, Grade, State, Step};
 use super::normal::Way;
 use super::{Assertion, Compiler, Fault, Individual, Polarity};
 use crate::logic::{Name, Term};
+use crate::write::{self, path::operand};
 
 impl Compiler<'_> {
     /// A step that no other implies, from an object to a node in the state `target`.
@@ -21,7 +22,7 @@ impl Compiler<'_> {
 
     /// The step that every edge has, in both directions.
     pub(super) fn adjacent(&mut self) -> Step {
-        *self.symbols.adjacent.get_or_insert_with(|| {
+        let adjacent = *self.symbols.adjacent.get_or_insert_with(|| {
             let adjacent = self.automaton.add_step();
             self.automaton.add_edge_clause(vec![adjacent], vec![adjacent.inverse()]);
             self.symbols
@@ -29,7 +30,8 @@ impl Compiler<'_> {
                 .iter()
                 .for_each(|&step| self.automaton.add_edge_clause(vec![step], vec![adjacent]));
             adjacent
-        })
+        });
+        self.gloss_step(adjacent, |_| "any edge".into())
     }
 
     /// The state of one individual or literal.
@@ -47,6 +49,7 @@ impl Compiler<'_> {
         let adjacent = self.adjacent();
         let nominal = self.automaton.add_nominal(adjacent);
         self.symbols.nominals.insert(individual, nominal);
+        self.gloss(nominal, |it| format!("{{{}}}", it.individual(individual)));
         self.automaton.omit_report(nominal, self.symbols.thing);
         self.automaton.omit_report(nominal, self.symbols.value);
         self.assertions.push(Assertion::Nominal(individual, nominal));
@@ -65,7 +68,8 @@ impl Compiler<'_> {
         self.automaton.add_move(State::ALWAYS, step.inverse(), Effect::Send(source));
         self.assertions.push(Assertion::Step(Individual::Named(from), step, Individual::Named(to)));
         self.symbols.pairs.insert((from, to), step);
-        Ok(step)
+        Ok(self
+            .gloss_step(step, |it| format!("{{({}, {})}}", write::kb::name(it.kb, from), write::kb::name(it.kb, to))))
     }
 
     /// The step from every object to one of them, the hub. The top role is a walk there and back.
@@ -74,7 +78,8 @@ impl Compiler<'_> {
             let (hub, step) = (self.nominal_of(Individual::HUB), self.basic_step(self.symbols.thing));
             self.automaton.add_move(State::ALWAYS, step, Effect::Send(hub));
             self.automaton.add_grade(self.symbols.thing, Grade::AtLeast(1, step));
-            *self.symbols.step_to_hub.insert(step)
+            self.symbols.step_to_hub = Some(step);
+            self.gloss_step(step, |_| "to-the-hub".into())
         })
     }
 
@@ -83,13 +88,16 @@ impl Compiler<'_> {
         if let Some(&known) = self.symbols.selves.get(&way) {
             return Ok(known);
         }
-        let (state, identity) = (self.automaton.add_state(), self.automaton.identity());
+        let state = self.state(|it| format!("{} Self", operand(&it.way(way))));
+        let identity = self.automaton.identity();
+        self.gloss_step(identity, |_| "Self".into());
         let required = self.step(way, Polarity::Require)?;
         let witness = self.witness_step(required, State::ALWAYS);
         self.automaton.add_edge_clause(vec![witness], vec![identity]);
         self.automaton.add_grade(state, Grade::AtLeast(1, witness));
         if self.is_simple_step(way.role) {
             let (detected, looped) = (self.step(way, Polarity::Detect)?, self.automaton.add_step());
+            self.gloss_step(looped, |it| format!("{} & Self", operand(&it.way(way))));
             self.automaton.add_edge_clause(vec![detected, identity], vec![looped]);
             self.automaton.add_move(State::ALWAYS, looped, Effect::Send(state));
         }

@@ -99,7 +99,9 @@ impl Compiler<'_> {
 
     /// A state for one individual to be given. Unlike a nominal, nothing can require it.
     pub(super) fn marker(&mut self, individual: Individual) -> State {
-        *self.symbols.markers.entry(individual).or_insert_with(|| self.automaton.add_state())
+        let marker = *self.symbols.markers.entry(individual).or_insert_with(|| self.automaton.add_state());
+        self.gloss(marker, |it| format!("is {}", it.individual(individual)));
+        marker
     }
 
     /// No walk from `from` ends at the marker of `to`.

@@ -127,7 +127,8 @@ impl Compiler<'_> {
             return only;
         }
         let (left, right) = states.split_at(states.len() / 2);
-        let (left, right, either) = (self.at_most_one_of(left), self.at_most_one_of(right), self.automaton.add_state());
+        let (left, right) = (self.at_most_one_of(left), self.at_most_one_of(right));
+        let either = self.state(|it| it.glossary.joined(states, " or "));
         self.automaton.add_node_clause(vec![left, right], Vec::new());
         self.automaton.add_node_clause(vec![left], vec![either]);
         self.automaton.add_node_clause(vec![right], vec![either]);

@@ -8,6 +8,7 @@ use arbory_automata::walk::Letter;
 use arbory_automata::{Effect, Grade, State, Step};
 use itertools::Itertools;
 
+use super::glossary::FOUND;
 use super::normal::{Formula, Shape, TOP, Way};
 use super::values::LARGEST_CELL;
 use super::{Compiler, Fault, Polarity, Symbols};
@@ -33,7 +34,7 @@ impl Compiler<'_> {
         if let Some(&known) = self.symbols.states.get(&(formula, Polarity::Require)) {
             return Ok(known);
         }
-        let state = self.automaton.add_state();
+        let state = self.state(|it| it.formula(formula));
         self.symbols.states.insert((formula, Polarity::Require), state);
         match self.shape(formula) {
             Shape::Some(way, filler) if !self.is_single_step(way.role) => self.pursue(state, way, filler)?,
@@ -56,7 +57,7 @@ impl Compiler<'_> {
         if let Some(&known) = self.symbols.states.get(&(formula, Polarity::Detect)) {
             return Ok(known);
         }
-        let state = self.automaton.add_state();
+        let state = self.state(|it| format!("{FOUND}{}", it.formula(formula)));
         self.symbols.states.insert((formula, Polarity::Detect), state);
         let detected = self.make(Shape::Is(state));
         self.include(formula, detected)?;
@@ -191,7 +192,7 @@ impl Compiler<'_> {
         let state_of = |place| match place {
             START if !is_entered => from,
             END if !is_left => to,
-            _ => self.automaton.add_state(),
+            _ => self.state(|it| it.glossary.along(nfa, place, "only", to)),
         };
         let states = (0..nfa.states()).map(state_of).collect_vec();
         if is_entered {
@@ -232,7 +233,8 @@ impl Compiler<'_> {
         let witness = self.automaton.add_step();
         self.automaton.add_edge_clause(vec![witness], vec![role]);
         self.automaton.add_move(State::ALWAYS, witness, Effect::Send(filler));
-        witness
+        self.symbols.glossary.iter_mut().for_each(|glossary| _ = glossary.witnesses.insert(witness, (role, filler)));
+        self.gloss_step(witness, |it| it.towards(role, filler))
     }
 
     fn at_most(&mut self, state: State, number: u64, way: Way, filler: Formula) -> Result<(), Fault> {
@@ -246,6 +248,7 @@ impl Compiler<'_> {
         } else {
             // Only the neighbours of a bounded node have to guess whether they count.
             let counted = *self.symbols.counted.entry(filler).or_insert_with(|| self.automaton.add_state());
+            self.gloss(counted, |it| format!("counts as {}", it.formula(filler)));
             let either = Shape::Or(vec![self.not(filler), self.make(Shape::Is(counted))]);
             let either = self.make(either);
             let guess = self.require(either)?;
@@ -254,6 +257,7 @@ impl Compiler<'_> {
         };
         let key = (way, filler, Polarity::Detect);
         let step = *self.symbols.qualified.entry(key).or_insert_with(|| self.automaton.add_step());
+        self.gloss_step(step, |it| it.towards(role, counted));
         self.automaton.add_move(counted, role.inverse(), Effect::Mark(step.inverse()));
         self.automaton.add_grade(state, Grade::AtMost(number, step));
         Ok(())

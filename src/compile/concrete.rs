@@ -84,11 +84,16 @@ impl Symbols {
     pub fn opaque_states(&self) -> impl Iterator<Item = State> {
         self.opaque.values().copied()
     }
+
+    /// The same, each with the text by which a model speaks of it.
+    pub fn opaque_keys(&self, kb: &KnowledgeBase) -> impl Iterator<Item = (State, String)> {
+        self.opaque.iter().map(|(range, &state)| (state, range.key(kb)))
+    }
 }
 
 impl Compiler<'_> {
     /// `holds(…)`
-    pub(super) fn comparison(&mut self, comparison: &Comparison) -> Result<Shape, Fault> {
+    pub(super) fn comparison(&mut self, concept: Concept, comparison: &Comparison) -> Result<Shape, Fault> {
         let (mut arguments, mut defined) = (Vec::new(), Vec::new());
         for operand in comparison.left.iter().chain(&comparison.right) {
             arguments.push(match *operand {
@@ -99,7 +104,8 @@ impl Compiler<'_> {
                 },
             });
         }
-        let [yes, no] = [(); 2].map(|()| self.automaton.add_state());
+        let [yes, no] =
+            ["", "not "].map(|sign| self.state(|it| format!("{sign}{}", write::kb::concept(it.kb, concept))));
         self.automaton.add_node_clause(vec![yes, no], Vec::new());
         for (claim, holds) in [(yes, true), (no, false)] {
             let claim = self.make(Shape::Is(claim));

@@ -17,8 +17,9 @@ impl Compiler<'_> {
     /// So in a model no thread of these states is endless. Only transitions on a cycle are deferrals.
     pub(super) fn pursue(&mut self, state: State, way: Way, goal: Formula) -> Result<(), Fault> {
         let (nfa, goal) = (self.nfa(way, Polarity::Require)?, self.require(goal)?);
-        let states =
-            (0..nfa.states()).map(|p| if p == START { state } else { self.automaton.add_state() }).collect_vec();
+        let states = (0..nfa.states())
+            .map(|p| if p == START { state } else { self.state(|it| it.glossary.along(&nfa, p, "some", goal)) })
+            .collect_vec();
         let mut options = vec![Vec::new(); nfa.states()];
         options[END].push(goal);
 
@@ -29,7 +30,11 @@ impl Compiler<'_> {
         }
         let distances = nfa.distances_to_end();
         for transition in nfa.transitions().iter().sorted_by_key(|transition| distances[transition.to]) {
-            let (option, next) = (self.automaton.add_state(), states[transition.to]);
+            let next = states[transition.to];
+            let option = self.state(|it| match transition.letter.and_then(|letter| it.glossary.letter(letter)) {
+                Some(letter) => format!("next {letter}, then {}", it.glossary.state(next)),
+                None => format!("now {}", it.glossary.state(next)),
+            });
             options[transition.from].push(option);
             let along = if let Some(Letter::Step(role)) = transition.letter {
                 let witness = self.witness_step(role, next);

@@ -12,6 +12,7 @@ mod comparing;
 mod concept;
 mod concrete;
 mod eventuality;
+mod glossary;
 mod hierarchy;
 mod key;
 mod normal;
@@ -27,6 +28,7 @@ use arbory_automata::{State, Step, TwoWay};
 pub use assertion::{Assertion, Individual};
 pub use comparing::Comparing;
 pub use concrete::{Argument, Rule, drop_undeclared_paths, expect_functional};
+pub use glossary::Glossary;
 pub use key::{Column, Key};
 pub use query::CompiledQuery;
 pub use ranges::{RangeValues, value_of};
@@ -103,6 +105,7 @@ pub struct Symbols {
     /// The states of data ranges.
     value_states: FxHashSet<State>,
     witnesses: u32,
+    pub glossary: Option<Glossary>,
 }
 
 impl Symbols {
@@ -146,18 +149,34 @@ impl<'a> Compiler<'a> {
 
     /// Compiles the statements. Each value in `singles` gets a root, whether or not a literal names it.
     pub fn statements(&mut self, singles: &[Value]) -> Result<(), Fault> {
+        self.statements_watched(singles, |_, _| Ok(()))
+    }
+
+    /// The same, with a call of `watch` after each statement.
+    pub fn statements_watched(
+        &mut self,
+        singles: &[Value],
+        mut watch: impl FnMut(&mut Self, &'a Statement) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
         self.cut_values(singles);
         self.read_hierarchy()?;
         let kb = self.kb;
         // A key speaks of all named individuals, and the denial of another key adds some.
         let (keys, others): (Vec<_>, Vec<_>) =
             kb.statements.iter().partition(|stated| matches!(stated.axiom, Axiom::HasKey(..)));
-        let compile = |stated: &Statement| self.axiom(&stated.axiom).map_err(|fault| fault.in_statement(kb, stated));
-        others.into_iter().chain(keys).try_for_each(compile)
+        others.into_iter().chain(keys).try_for_each(|stated| {
+            self.axiom(&stated.axiom).map_err(|fault| fault.in_statement(kb, stated))?;
+            watch(self, stated)
+        })
     }
 
     pub fn class(&mut self, name: Name) -> State {
-        self.symbols.class(name, &mut self.automaton)
+        let states = self.automaton.state_count();
+        let state = self.symbols.class(name, &mut self.automaton);
+        if state.index() >= states {
+            self.gloss(state, |it| write::kb::name(it.kb, name));
+        }
+        state
     }
 
     /// The step of an object property or a data property.
@@ -166,7 +185,7 @@ impl<'a> Compiler<'a> {
             let step =
                 self.basic_step(if kind == Kind::DataProperty { self.symbols.value } else { self.symbols.thing });
             self.symbols.properties.insert((name, kind), step);
-            step
+            self.gloss_step(step, |it| write::kb::name(it.kb, name))
         })
     }
 

@@ -201,7 +201,7 @@ impl Compiler<'_> {
                 self.expect_simple(role, "stand before `Self`")?;
                 Shape::Is(self.self_state(self.among_objects(role)?)?)
             }
-            ConceptNode::Holds(ref comparison) => self.comparison(comparison)?,
+            ConceptNode::Holds(ref comparison) => self.comparison(concept, comparison)?,
         })
     }
 }

@@ -85,9 +85,10 @@ impl Compiler<'_> {
             Goal::State(state, variable) => {
                 let mut body = vec![state];
                 if let Some(&(_, name)) = constants.iter().find(|&&(constant, _)| constant == variable) {
-                    body.push(self.automaton.add_state());
+                    body.push(self.state(|it| format!("is {}", it.individual(Individual::Named(name)))));
                     self.assertions.push(Assertion::State(Individual::Named(name), body[1]));
                 }
+                self.symbols.glossary.iter_mut().for_each(|glossary| glossary.matches.push(body.clone()));
                 self.automaton.add_node_clause(body, Vec::new());
                 Goal::Any(Vec::new())
             }

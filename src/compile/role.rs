@@ -37,6 +37,7 @@ impl Compiler<'_> {
             return Ok(known);
         }
         let step = self.automaton.add_step();
+        self.gloss_step(step, |it| it.way(way));
         self.define_step(step, way.role, polarity)?;
         self.symbols.steps.insert((way, polarity), step);
         Ok(step)
@@ -95,6 +96,7 @@ impl Compiler<'_> {
                 self.automaton.add_move(State::ALWAYS, from_here(step).inverse(), Effect::Send(test));
             } else {
                 let next = self.automaton.add_step();
+                self.gloss_step(from_here(next).inverse(), |it| it.towards(from_here(passed).inverse(), test));
                 self.automaton.add_move(test, from_here(passed), Effect::Mark(from_here(next)));
                 passed = next;
             }

@@ -12,6 +12,7 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::Compiler;
+use super::glossary::FOUND;
 
 /// The body of a query, over states and word automata.
 pub(super) enum Goal {
@@ -90,7 +91,11 @@ impl Compiler<'_> {
         }
         united.extend(walks.into_iter().map(|((source, target), nfa)| Goal::Walk(source, nfa.reduced(), target)));
         for (variable, states) in states {
-            let either = if states.len() == 1 { states[0] } else { self.automaton.add_state() };
+            let either = if states.len() == 1 {
+                states[0]
+            } else {
+                self.state(|it| FOUND.to_owned() + &it.glossary.joined(&states, " or "))
+            };
             for state in states.into_iter().filter(|&state| state != either) {
                 self.automaton.add_node_clause(vec![state], vec![either]);
             }
@@ -123,7 +128,7 @@ impl Compiler<'_> {
             [] => State::ALWAYS,
             [only] => only,
             _ => {
-                let all = self.automaton.add_state();
+                let all = self.state(|it| FOUND.to_owned() + &it.glossary.joined(&states, " and "));
                 self.automaton.add_node_clause(states, vec![all]);
                 all
             }
@@ -131,7 +136,8 @@ impl Compiler<'_> {
         parts.push(match &walks[..] {
             [] => Goal::State(here, variable),
             [(away, neighbour)] => {
-                let reached = self.automaton.add_state();
+                let towards = || away.reversed(Letter::inverse).reduced();
+                let reached = self.state(|it| format!("{FOUND}{}", it.glossary.along(&towards(), START, "some", here)));
                 self.spread(here, &away.reduced(), reached);
                 Goal::State(reached, *neighbour)
             }

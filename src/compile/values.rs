@@ -15,6 +15,7 @@ use super::{Assertion, Compiler, Fault, Individual, RangeValues, value_of};
 use crate::data::{self, Partition, Value, ValueSet};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Axiom, DataRange, DataRangeNode, KnowledgeBase, Name, Part, RoleNode, Term};
+use crate::write;
 
 /// A cell with at most this many values is split into single ones from the start.
 const SMALL_CELL: u64 = 4;
@@ -124,6 +125,14 @@ impl Compiler<'_> {
                 }
                 None => self.automaton.add_state(),
             };
+            if state != value {
+                let sample = |kb: &KnowledgeBase| {
+                    values.values(1).first().map_or_else(|| "…".into(), |it| write::term::value(kb, it))
+                };
+                self.gloss(state, |it| {
+                    format!("{}{}", if size == Some(1) { "" } else { "a value like " }, sample(it.kb))
+                });
+            }
             Cell { state, values: values.clone(), size }
         };
         let cells = cells.iter().enumerate().map(cell).collect_vec();
@@ -140,7 +149,13 @@ impl Compiler<'_> {
         let cells = Arc::clone(&self.symbols.cells);
         let index = cells.ranges[&range].clone().map_err(|why| Fault::Refused(Diagnostic::new(why)))?;
         if let (Some(index), Some(partition)) = (index, &cells.partition) {
-            return Ok(self.union_of_cells(partition.inside(index)));
+            let union = self.union_of_cells(partition.inside(index));
+            if let Shape::Is(state) = self.shape(union)
+                && state != self.symbols.value
+            {
+                self.gloss(state, |it| write::kb::range(it.kb, range));
+            }
+            return Ok(union);
         }
         let kb = self.kb;
         let mut all = |parts: &[DataRange]| parts.iter().map(|&part| self.normal_range(part)).try_collect();
@@ -182,6 +197,7 @@ impl Compiler<'_> {
 
     fn opaque(&mut self, range: Opaque) -> Formula {
         let state = *self.symbols.opaque.entry(range).or_insert_with(|| self.automaton.add_state());
+        self.gloss(state, |it| range.key(it.kb));
         self.symbols.value_states.insert(state);
         self.make(Shape::Is(state))
     }
@@ -238,6 +254,18 @@ impl Compiler<'_> {
 pub(super) enum Opaque {
     Datatype(Name),
     Restriction(DataRange),
+}
+
+impl Opaque {
+    pub fn key(self, kb: &KnowledgeBase) -> String {
+        match self {
+            Self::Datatype(name) => write::term::opaque(kb, name, &[]),
+            Self::Restriction(range) => match kb.expressions[range] {
+                DataRangeNode::Restriction(name, ref facets) => write::term::opaque(kb, name, facets),
+                _ => unreachable!("only a restriction is taken for one"),
+            },
+        }
+    }
 }
 
 /// A search that tries large cells first rarely runs out of values.

@@ -32,5 +32,6 @@ pub use datatype::is_known;
 pub use lexical::value;
 pub use partition::Partition;
 pub use set::ValueSet;
-pub use spelling::{Spelling, spelling};
+pub use spelling::{OTHER, Spelling, spelling};
+pub use surd::Surd;
 pub use value::Value;

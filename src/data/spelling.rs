@@ -14,7 +14,7 @@ use super::value::Value;
 use crate::logic::vocabulary::{OWL, RDF, XSD};
 
 /// The datatype that stands for all those of which nothing is known.
-const OTHER: &str = "urn:arbory:other";
+pub const OTHER: &str = "urn:arbory:other";
 
 pub struct Spelling {
     pub text: String,

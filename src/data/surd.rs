@@ -1,6 +1,7 @@
 //! The numbers `a + b√2` with rational `a` and `b`. No literal is irrational, so they can stand for all the reals.
 
 use std::cmp::Ordering;
+use std::fmt;
 use std::ops::{AddAssign, Mul, Neg, Sub};
 
 use num_bigint::BigInt;
@@ -44,6 +45,12 @@ impl Surd {
 
     pub fn ceil(&self) -> BigInt {
         -(-self).floor()
+    }
+}
+
+impl fmt::Display for Surd {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} + {}√2", self.rational, self.roots)
     }
 }
 

@@ -7,8 +7,8 @@ use super::weaken::weakened;
 use super::{Horizon, counting};
 use crate::change::Schema;
 use crate::logic::{Axiom, KnowledgeBase};
-use crate::model::find_model;
-use crate::model::random::{Case, Features, seeds};
+use crate::oracle::find_model;
+use crate::oracle::random::{Case, Features, seeds};
 use crate::read::kb::tests::load;
 use crate::reason::{Engine, Settings, Stop};
 

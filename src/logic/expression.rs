@@ -147,6 +147,10 @@ impl Expressions {
         DataRange(self.ranges.insert_full(node).0 as u32)
     }
 
+    pub fn concepts(&self) -> impl Iterator<Item = Concept> + use<> {
+        (0..self.concepts.len() as u32).map(Concept)
+    }
+
     pub fn roles(&self) -> impl Iterator<Item = Role> + use<> {
         (0..self.roles.len() as u32).map(Role)
     }

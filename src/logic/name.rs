@@ -149,6 +149,11 @@ impl Names {
         self.kinds[name.index()] |= 1 << kind as u8;
     }
 
+    /// Declares an individual or a value, whichever `name` can be.
+    pub fn declare_element(&mut self, name: Name) {
+        self.declare(name, if self.is_literal(name) { Kind::Value } else { Kind::Individual });
+    }
+
     /// Takes a kind away from all names.
     pub fn forget(&mut self, kind: Kind) {
         self.kinds.iter_mut().for_each(|kinds| *kinds &= !(1 << kind as u8));

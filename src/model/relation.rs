@@ -31,11 +31,6 @@ impl Relation {
         Self { rows }
     }
 
-    /// The identity on `members`.
-    pub fn diagonal(size: usize, members: impl IntoIterator<Item = usize>) -> Self {
-        Self::of(size, members.into_iter().map(|member| (member, member)))
-    }
-
     pub fn size(&self) -> usize {
         self.rows.len()
     }
@@ -44,26 +39,10 @@ impl Relation {
         self.rows[from].contains(to)
     }
 
-    pub fn successors(&self, from: usize) -> &Set {
-        &self.rows[from]
-    }
-
-    pub fn pairs(&self) -> impl Iterator<Item = (usize, usize)> {
-        self.rows.iter().enumerate().flat_map(|(from, row)| row.ones().map(move |to| (from, to)))
-    }
-
     pub fn image(&self, sources: &Set) -> Set {
         let mut image = Set::with_capacity(self.size());
         sources.ones().for_each(|from| image.union_with(&self.rows[from]));
         image
-    }
-
-    pub fn filter(&self, keep: impl Fn(usize, usize) -> bool) -> Self {
-        Self::of(self.size(), self.pairs().filter(|&(from, to)| keep(from, to)))
-    }
-
-    pub fn inverse(&self) -> Self {
-        Self::of(self.size(), self.pairs().map(|(from, to)| (to, from)))
     }
 
     pub fn then(&self, next: &Self) -> Self {
@@ -87,6 +66,31 @@ impl Relation {
 
     pub fn is_subset(&self, other: &Self) -> bool {
         self.rows.iter().zip(&other.rows).all(|(row, other)| row.is_subset(other))
+    }
+}
+
+/// What only the oracles of the tests need.
+#[cfg(test)]
+impl Relation {
+    /// The identity on `members`.
+    pub fn diagonal(size: usize, members: impl IntoIterator<Item = usize>) -> Self {
+        Self::of(size, members.into_iter().map(|member| (member, member)))
+    }
+
+    pub fn successors(&self, from: usize) -> &Set {
+        &self.rows[from]
+    }
+
+    pub fn pairs(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.rows.iter().enumerate().flat_map(|(from, row)| row.ones().map(move |to| (from, to)))
+    }
+
+    pub fn filter(&self, keep: impl Fn(usize, usize) -> bool) -> Self {
+        Self::of(self.size(), self.pairs().filter(|&(from, to)| keep(from, to)))
+    }
+
+    pub fn inverse(&self) -> Self {
+        Self::of(self.size(), self.pairs().map(|(from, to)| (to, from)))
     }
 
     pub fn is_disjoint(&self, other: &Self) -> bool {

@@ -12,7 +12,7 @@ use super::decode::Text;
 use super::sniff::Syntax;
 use super::structure::Result;
 use super::xml::{Piece, Xml};
-use super::{Header, Input};
+use super::{Header, Input, LoadOptions};
 use crate::diagnostic::Diagnostic;
 use crate::logic::vocabulary::{STANDARD_PREFIXES, SWRL, SWRL_BUILT_INS};
 use crate::logic::{KnowledgeBase, Origin};
@@ -51,6 +51,7 @@ struct Import {
 
 pub struct Imports {
     ignore_missing: bool,
+    seals_texts: bool,
     probe: Probe,
     pending: VecDeque<Import>,
     /// The [keys](key) of the IRIs that need no search.
@@ -64,10 +65,11 @@ pub struct Imports {
 }
 
 impl Imports {
-    pub fn new(ignore_missing: bool, probe: Probe) -> Self {
+    pub fn new(options: &LoadOptions, probe: Probe) -> Self {
         let built_in = STANDARD_PREFIXES.into_iter().map(|(_, iri)| iri).chain([SWRL, SWRL_BUILT_INS]);
         Self {
-            ignore_missing,
+            ignore_missing: options.ignore_imports,
+            seals_texts: options.seals_texts,
             probe,
             pending: VecDeque::new(),
             settled: built_in.map(|iri| key(iri).to_owned()).collect(),
@@ -137,6 +139,9 @@ impl Imports {
     }
 
     fn find(&mut self, import: &Import, kb: &KnowledgeBase) -> Result<Option<PathBuf>> {
+        if self.seals_texts && import.importer.is_none() {
+            return Ok(None);
+        }
         let own = import.importer.as_deref().map(folder_of);
         let folders = own.iter().chain(&self.folders).unique().cloned().collect_vec();
         for folder in &folders {

@@ -41,6 +41,8 @@ pub struct LoadOptions {
     pub strict: bool,
     /// Go on with a warning when an import is not found.
     pub ignore_imports: bool,
+    /// Open no file for the import of a text.
+    pub seals_texts: bool,
     /// The most threads that work at once, the caller's included. The result is the same for any number.
     pub threads: NonZeroUsize,
     pub shortcuts: Shortcuts,
@@ -48,7 +50,13 @@ pub struct LoadOptions {
 
 impl Default for LoadOptions {
     fn default() -> Self {
-        Self { strict: false, ignore_imports: false, threads: NonZeroUsize::MIN, shortcuts: Shortcuts::default() }
+        Self {
+            strict: false,
+            ignore_imports: false,
+            seals_texts: false,
+            threads: NonZeroUsize::MIN,
+            shortcuts: Shortcuts::default(),
+        }
     }
 }
 
@@ -78,7 +86,7 @@ pub fn merge(
 ) -> Result<(KnowledgeBase, Option<Stored>, Vec<Diagnostic>)> {
     let first_new = kb.names.len();
     let mut loader = Loader { kb, options: options.clone(), budget: budget.clone(), ..Loader::default() };
-    let mut imports = Imports::new(options.ignore_imports, |input| Some(Loader::default().read(input).ok()?.0.iris));
+    let mut imports = Imports::new(options, |input| Some(Loader::default().read(input).ok()?.0.iris));
     for input in inputs {
         if imports.is_new(input) {
             imports.record(input, loader.read(input)?.0);

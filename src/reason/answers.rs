@@ -4,6 +4,7 @@
 //! model are the candidates. Each further model strikes out all the candidates that do not match in it, and a candidate
 //! that matches in every model is an answer.
 
+use arbory_automata::matching::Variable;
 use arbory_automata::{Budget, Exhausted};
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -40,6 +41,7 @@ pub fn certain_answers(
     let matches = |world: &World| matches(world, query, settings.threads.get(), budget);
     let mut answers = if trusts_the_certain { world.with_certain(matches)? } else { Vec::new() };
     if query.answer.is_empty() && !answers.is_empty() {
+        note_match(world, query, budget)?;
         return Ok(answers);
     }
     if grounding.find_model(world, &[], budget)?.is_err() {
@@ -57,6 +59,18 @@ pub fn certain_answers(
         answers.extend(sieve.run()?);
     }
     Ok(answers)
+}
+
+/// Tells the journal, if there is one, of a match of a yes-or-no query.
+fn note_match(world: &mut World, query: &CompiledQuery, budget: &Budget) -> Result<(), Exhausted> {
+    if world.journal.is_some()
+        && query.answer.is_empty()
+        && let Some(seating) = Join::new(world, query, budget).matches(&Tuple::new(), 1)?.pop()
+    {
+        let seats = (0..).map(Variable).zip(seating).filter_map(|(variable, seat)| Some((variable, seat?)));
+        world.note_match(seats.map(|(variable, seat)| (variable, seat.node, seat.item.is_some())).collect());
+    }
+    Ok(())
 }
 
 /// The answers in the world as it stands, in order. Each thread starts its matches on a part of the roots.
@@ -119,6 +133,7 @@ impl Sieve<'_> {
 
     /// Strikes out the candidates that do not match in the world, and forbids the matches of those in the batch.
     fn examine(&mut self, batch: &[Atom]) -> Result<(), Exhausted> {
+        note_match(self.world, self.query, self.budget)?;
         let before = (self.open.len(), self.grounding.clause_count());
         let assumed: FxHashSet<Atom> = batch.iter().copied().collect();
         let most = (MATCHES_A_ROUND / batch.len().max(1)).max(2);

@@ -342,7 +342,7 @@ fn is_forced(world: &World, atom: Atom, known: &mut FxHashMap<Atom, bool>) -> bo
 mod tests {
     use super::*;
     use crate::logic::{Argument, ConceptNode, Pattern, Query, Variable};
-    use crate::model::random::{Case, Features};
+    use crate::oracle::random::{Case, Features};
     use crate::reason::Settings;
 
     /// The classes of a group and of all above it. `owl:Thing` has no name.

@@ -34,10 +34,7 @@ pub fn first_unentailed(
     budget: &Budget,
 ) -> Result<Option<Statement>, Stop> {
     let claims = take_claims(goal, premise);
-    goal.statements.clone_from(&premise.statements);
-    goal.memberships.clone_from(&premise.memberships);
-    goal.links.clone_from(&premise.links);
-    goal.values.clone_from(&premise.values);
+    adopt(goal, premise);
 
     let (existential, ground): (Vec<_>, Vec<_>) = claims.into_iter().partition(|claim| !blanks(goal, claim).is_empty());
     let existential = connect(goal, existential);
@@ -59,6 +56,27 @@ pub fn first_unentailed(
         (None, Some(why)) => Err(Stop::Unknown(why)),
         _ => Ok(failure.cloned()),
     }
+}
+
+/// Takes all the claims out of `goal`, which then holds the premise. One with blank nodes comes with its query.
+pub fn claims(premise: &KnowledgeBase, goal: &mut KnowledgeBase) -> Result<Vec<(Statement, Option<Query>)>, Stop> {
+    let claims = take_claims(goal, &KnowledgeBase::default());
+    adopt(goal, premise);
+    let (existential, ground): (Vec<_>, Vec<_>) = claims.into_iter().partition(|claim| !blanks(goal, claim).is_empty());
+    let mut claims = ground.into_iter().map(|claim| (claim, None)).collect_vec();
+    for claim in connect(goal, existential) {
+        let query = query(goal, &claim)?;
+        claims.push((claim, Some(query)));
+    }
+    claims.sort_by_key(|(claim, _)| claim.origin);
+    Ok(claims)
+}
+
+fn adopt(goal: &mut KnowledgeBase, premise: &KnowledgeBase) {
+    goal.statements.clone_from(&premise.statements);
+    goal.memberships.clone_from(&premise.memberships);
+    goal.links.clone_from(&premise.links);
+    goal.values.clone_from(&premise.values);
 }
 
 /// The statements and facts of the goal that the premise does not state itself, in the order of their origins.
@@ -174,17 +192,7 @@ impl Prover<'_> {
     }
 
     fn has_no_match(&mut self, claim: &Statement) -> Result<bool, Stop> {
-        let variables = IndexSet::from_iter(blanks(self.kb, claim));
-        let answers = match pattern(self.kb, &claim.axiom, &variables) {
-            Some(body) => {
-                self.answer(&Query { variables: vec![String::new(); variables.len()], answer: Vec::new(), body })
-            }
-            None => Err(Stop::Unknown(format!(
-                "a blank node of a goal can only be an argument of a class, a property or `=`: `{}` at {}",
-                write::kb::axiom(self.kb, &claim.axiom),
-                self.kb.place(claim.origin)
-            ))),
-        };
+        let answers = query(self.kb, claim).and_then(|query| self.answer(&query));
         self.budget.check()?;
         self.fails(answers.map(|answers| answers.is_empty()))
     }
@@ -203,6 +211,18 @@ impl Prover<'_> {
         *self.engine = Some(engine);
         Ok(answers)
     }
+}
+
+/// The query that says the same as a claim with blank nodes.
+fn query(kb: &mut KnowledgeBase, claim: &Statement) -> Result<Query, Stop> {
+    let blanks = IndexSet::from_iter(blanks(kb, claim));
+    let Some(body) = pattern(kb, &claim.axiom, &blanks) else {
+        let (text, place) = (write::kb::axiom(kb, &claim.axiom), kb.place(claim.origin));
+        return Err(Stop::Unknown(format!(
+            "a blank node of a goal can only be an argument of a class, a property or `=`: `{text}` at {place}"
+        )));
+    };
+    Ok(Query { variables: blanks.iter().map(|&blank| write::kb::name(kb, blank)).collect(), answer: Vec::new(), body })
 }
 
 /// The body of the query that says the same as `axiom`, if there is one.

@@ -142,6 +142,7 @@ impl Grounding {
                     }
                 }
             }
+            conflicts.first().into_iter().for_each(|conflict| world.note_conflict(conflict));
             let known = self.clause_count();
             conflicts.into_iter().for_each(|conflict| self.add(world, conflict));
             if self.clause_count() == known {

@@ -89,6 +89,14 @@ impl Identities {
         self.origins[node.index()].is_keyed
     }
 
+    /// Whether keys take it to be named though it has no name, as in the denial of a key.
+    pub fn is_keyed_witness(&self, node: Node) -> bool {
+        let is_witness = |(individual, &it): (&Individual, _)| {
+            matches!(individual, Individual::KeyedWitness(_)) && self.representative(it) == node
+        };
+        self.unnamed.iter().any(is_witness)
+    }
+
     pub fn representative(&self, node: Node) -> Node {
         self.merged.get(&node).copied().unwrap_or(node)
     }

@@ -5,7 +5,6 @@
 
 mod answers;
 mod atom;
-mod blame;
 mod circling;
 pub mod classify;
 pub mod entail;
@@ -17,7 +16,9 @@ mod identity;
 mod join;
 pub mod taxonomy;
 #[cfg(test)]
-mod tests;
+pub mod tests;
+pub mod trace;
+mod unravel;
 mod walking;
 mod world;
 
@@ -26,14 +27,14 @@ use std::num::NonZeroUsize;
 
 use arbory_automata::matching::Matcher;
 use arbory_automata::{Budget, Clause, Counter, Exhausted, Explorer, Game, Product, Stage, TwoWay};
-pub use blame::blame;
 use itertools::Itertools;
 
 use self::atom::Atom;
 use self::facts::Roots;
 use self::ground::Grounding;
 use self::join::Tuple;
-use self::world::{Doubt, World};
+pub use self::unravel::find_model;
+use self::world::{Doubt, Journal, World};
 use crate::compile::{Assertion, Comparing, CompiledQuery, Compiler, Fault, Individual, Symbols};
 use crate::data::{Domain, Value};
 use crate::diagnostic::Diagnostic;
@@ -52,6 +53,8 @@ pub struct Settings {
     pub threads: NonZeroUsize,
     /// What `holds` means.
     pub domain: Domain,
+    /// Whether states get names and the search keeps a journal, for a [`trace`].
+    pub is_traced: bool,
 }
 
 impl Default for Settings {
@@ -62,6 +65,7 @@ impl Default for Settings {
             shortcuts: Shortcuts::default(),
             threads: NonZeroUsize::MIN,
             domain: Domain::default(),
+            is_traced: false,
         }
     }
 }
@@ -130,6 +134,15 @@ impl Engine {
         })
     }
 
+    /// Whether there is no model, or none without a match of the yes-or-no query.
+    pub fn proves(&mut self, kb: &KnowledgeBase, query: Option<&Query>, budget: &Budget) -> Result<bool, Stop> {
+        match query {
+            _ if !self.is_consistent(kb, budget)? => Ok(true),
+            Some(query) => Ok(!self.answer(kb, query, budget)?.is_empty()),
+            None => Ok(false),
+        }
+    }
+
     /// The certain answers, each once and in no set order. The knowledge base must be consistent, and since
     /// [`Engine::new`] it may have gained only the names and expressions of queries.
     pub fn answer(&mut self, kb: &KnowledgeBase, query: &Query, budget: &Budget) -> Result<Rows, Stop> {
@@ -141,6 +154,24 @@ impl Engine {
             let (answers, doubt) = engine.answer_in_doubt(kb, query, budget)?;
             let is_proved = query.answer.is_empty() && !answers.is_empty();
             Ok((answers, doubt.filter(|_| !is_proved)))
+        })
+    }
+
+    /// The product with the complement of a yes-or-no query, and whether its world is a model.
+    fn denial(
+        &mut self,
+        kb: &KnowledgeBase,
+        query: &Query,
+        budget: &Budget,
+    ) -> Result<(Self, CompiledQuery, bool), Stop> {
+        let _timing = budget.enter(Stage::Query);
+        self.beyond_doubt(kb, budget, |engine| {
+            let (compiler, matcher, query) = engine.compile(kb, query)?;
+            let mut product = engine.product_with(compiler, matcher, &query);
+            engine.admit_names(&product, kb, budget)?;
+            let has_model = product.certain_answers(&query, budget)?.is_empty();
+            let doubt = product.world.doubt.take().filter(|_| has_model);
+            Ok(((product, query, has_model), doubt))
         })
     }
 
@@ -193,7 +224,7 @@ impl Engine {
         budget: &Budget,
     ) -> Result<Self, Stop> {
         let _timing = budget.enter(Stage::Compiling);
-        let mut compiler = Compiler::new(kb);
+        let mut compiler = if settings.is_traced { Compiler::with_glossary(kb) } else { Compiler::new(kb) };
         compiler.statements(&singles)?;
         budget.check()?;
         let _timing = budget.enter(Stage::Roots);
@@ -289,7 +320,7 @@ impl Engine {
         let Compiler { automaton, symbols, assertions, .. } = compiler;
         let (mut world, mut disjunctions) =
             (World::new(roots, game(automaton), symbols.thing, settings.shortcuts), Vec::new());
-        world.comparing = comparing;
+        (world.comparing, world.journal) = (comparing, settings.is_traced.then(Journal::default));
         assertions.into_iter().for_each(|assertion| assertion.assert(&mut world, &mut disjunctions));
         world.ties.concrete.interpret(&symbols, &settings.domain);
         Self { settings: settings.clone(), symbols, world, disjunctions, lessons: Vec::new(), singles: Vec::new() }

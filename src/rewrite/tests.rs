@@ -8,7 +8,7 @@ use fastrand::Rng;
 use super::{facts, rewrite};
 use crate::datalog::{Strata, Tuple};
 use crate::logic::{Axiom, KnowledgeBase, Name, Query, Question};
-use crate::model::random::{Case, Features, seeds};
+use crate::oracle::random::{Case, Features, seeds};
 use crate::read::kb::tests::{ask, load};
 use crate::reason::{Engine, Settings, Stop};
 

@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::term::{prefixed, qualified};
 use crate::logic::{
-    Axiom, Concept, ConceptNode, DataRange, DataRangeNode, FeaturePath, Kind, KnowledgeBase, Name, Operand, Role,
-    RoleNode, Term,
+    Argument, Axiom, Concept, ConceptNode, DataRange, DataRangeNode, FeaturePath, Kind, KnowledgeBase, Name, Operand,
+    Pattern, Role, RoleNode, Term,
 };
 use crate::read::kb::spelling::{COMPARATORS, FACETS, is_bare_name, local_name};
 
@@ -13,9 +13,21 @@ pub fn axiom(kb: &KnowledgeBase, axiom: &Axiom) -> String {
     Printer::new(kb).axiom(axiom).text
 }
 
-#[cfg(test)]
 pub fn concept(kb: &KnowledgeBase, concept: Concept) -> String {
     Printer::new(kb).concept(concept).text
+}
+
+pub fn range(kb: &KnowledgeBase, range: DataRange) -> String {
+    Printer::new(kb).range(range).text
+}
+
+/// The body of a query, or a part of one.
+pub fn pattern(kb: &KnowledgeBase, variables: &[String], pattern: &Pattern) -> String {
+    Printer::new(kb).pattern(variables, pattern).text
+}
+
+pub fn argument(kb: &KnowledgeBase, variables: &[String], argument: Argument) -> String {
+    Printer::new(kb).argument(variables, argument)
 }
 
 pub fn role(kb: &KnowledgeBase, role: Role) -> String {
@@ -129,6 +141,40 @@ impl<'a> Printer<'a> {
             Axiom::Or(parts) => return or(parts.iter().map(|part| self.axiom(part)), "(Thing SubClassOf Nothing)"),
         };
         Level::Axiom.of(text)
+    }
+
+    fn pattern(&mut self, variables: &[String], pattern: &Pattern) -> Phrase {
+        let expressions = &self.kb.expressions;
+        let (head, arguments) = match *pattern {
+            Pattern::And(ref parts) => {
+                return Level::And.join(parts.iter().map(|it| self.pattern(variables, it)), ", ", "true");
+            }
+            Pattern::Or(ref parts) => return or(parts.iter().map(|part| self.pattern(variables, part)), "false"),
+            Pattern::Member(concept, member) if let ConceptNode::Not(inner) = expressions[concept] => {
+                return negation(self.pattern(variables, &Pattern::Member(inner, member)));
+            }
+            Pattern::Member(concept, member) => (self.concept(concept).at(Level::Atom), vec![member]),
+            Pattern::Path(role, from, to) => match expressions[role] {
+                RoleNode::ValueTest(range) if from == to => (self.range(range).at(Level::Atom), vec![from]),
+                RoleNode::Sequence(ref steps) if steps.is_empty() => {
+                    return Level::Restriction.of([from, to].map(|it| self.argument(variables, it)).join(" = "));
+                }
+                _ => (self.role(role).at(Level::Sequence), vec![from, to]),
+            },
+        };
+        let arguments: Vec<_> = arguments.into_iter().map(|it| self.argument(variables, it)).collect();
+        Level::Restriction.of(format!("{head}({})", arguments.join(", ")))
+    }
+
+    /// A blank node of SPARQL is a variable too.
+    fn argument(&mut self, variables: &[String], argument: Argument) -> String {
+        match argument {
+            Argument::Constant(name) => self.name(name),
+            Argument::Variable(variable) => match &variables[variable.0 as usize] {
+                blank if blank.starts_with("_:") || blank == "_" => blank.clone(),
+                name => format!("?{name}"),
+            },
+        }
     }
 
     fn sides<T: Copy>(&mut self, sides: &[T], separator: &str, print: fn(&mut Self, T) -> Phrase) -> String {
@@ -325,6 +371,6 @@ fn restriction(role: Phrase, quantifier: &str, filler: Option<Phrase>) -> Phrase
     Level::Restriction.of(format!("{role} {quantifier}{filler}"))
 }
 
-fn spelt<T: PartialEq>(spellings: &[(&'static str, T)], meaning: T) -> &'static str {
+pub(super) fn spelt<T: PartialEq>(spellings: &[(&'static str, T)], meaning: T) -> &'static str {
     spellings.iter().find(|(_, other)| *other == meaning).map_or("", |&(spelling, _)| spelling)
 }

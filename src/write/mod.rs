@@ -3,8 +3,11 @@
 pub mod database;
 pub mod datalog;
 pub mod kb;
+pub mod model;
 mod order;
+pub mod path;
 pub mod pddl;
+pub mod pgsolver;
 pub mod results;
 mod speller;
 mod table;

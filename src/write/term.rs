@@ -1,8 +1,10 @@
 //! IRIs, blank nodes and literals in `.kb` syntax.
 
+use super::kb::spelt;
+use crate::data::{Spelling, Value, spelling};
 use crate::logic::vocabulary::{STANDARD_PREFIXES, XSD, XSD_STRING};
-use crate::logic::{Literal, Term};
-use crate::read::kb::spelling::{is_iri_char, is_prefixed_name, number_type};
+use crate::logic::{Facet, KnowledgeBase, Literal, Name, Term};
+use crate::read::kb::spelling::{FACETS, is_iri_char, is_prefixed_name, number_type};
 
 /// Each with its namespace.
 type Prefixes = [(String, String)];
@@ -15,6 +17,24 @@ pub fn qualified(prefixes: &Prefixes, term: Term<'_>) -> String {
         Term::Blank(label) => format!("_:{label}"),
         Term::Literal(value) => literal(prefixes, value),
     }
+}
+
+/// A value as a literal. One of no known datatype has only a number to go by.
+pub fn value(kb: &KnowledgeBase, value: &Value) -> String {
+    match (value, spelling(value)) {
+        (Value::Other(number), _) => format!("value {number} of no known datatype"),
+        (_, Some(Spelling { text, datatype, language })) => {
+            literal(&kb.prefixes, Literal { text: &text, datatype: &datatype, language: language.as_deref() })
+        }
+        (Value::Irrational(surd), _) => surd.to_string(),
+        (_, None) => "a value that has no literal".into(),
+    }
+}
+
+/// The text by which a model speaks of an opaque datatype, or of a restriction of one.
+pub fn opaque(kb: &KnowledgeBase, datatype: Name, facets: &[(Facet, Name)]) -> String {
+    let facet = |&(facet, bound)| format!("[{} {}]", spelt(&FACETS, facet), qualified(&[], kb.names.term(bound)));
+    [kb.names.term(datatype).text().to_owned()].into_iter().chain(facets.iter().map(facet)).collect()
 }
 
 /// The shortest way to write `iri` with a prefix that has one meaning.

@@ -12,8 +12,8 @@ use super::verify::Claim;
 use crate::database::{Contents, Ranges, State, Universe};
 use crate::finite::{Horizon, Meaning};
 use crate::logic::{Atom, Axiom, Call, Extent, Kind, KnowledgeBase, Name, Predicate, Term};
-use crate::model::random::{self, Features, seeds};
-use crate::model::{Datum, Interpretation};
+use crate::oracle::random::{self, Features, seeds};
+use crate::oracle::{Datum, Interpretation};
 use crate::read::kb::tests::load;
 use crate::reason::{Settings, Stop};
 

@@ -7,7 +7,7 @@ use super::{random_database, random_schema};
 use crate::change::plan::{Plan, Task};
 use crate::finite::Horizon;
 use crate::logic::{Axiom, Kind, Statement};
-use crate::model::random::seeds;
+use crate::oracle::random::seeds;
 use crate::reason::Stop;
 use crate::shortcut::Shortcut;
 

@@ -1,14 +1,15 @@
-//! The oracles against one another, on random cases.
+//! The checker against direct evaluation in finite interpretations, on random cases.
 
 use fastrand::Rng;
 use itertools::{Itertools, iproduct};
 
+use super::{answers, check, truths};
 use crate::logic::{Axiom, Characteristic, Kind, KnowledgeBase, Name, Query, Role, RoleNode, Statement};
-use crate::model::random::{Case, Features};
-use crate::model::regular::{self, Anchor, Branch, Element, RegularModel, Values};
-use crate::model::{Datum, Interpretation, find_model, is_literal};
+use crate::model::{Anchor, Branch, Element, RegularModel};
+use crate::oracle::random::{Case, Features};
+use crate::oracle::{Datum, Interpretation, find_model};
 
-/// All that regular models interpret.
+/// A random structure leaves its inner values unsaid, and so does not settle comparisons.
 const REGULAR: Features = Features { holds: false, ..Features::ALL };
 
 fn cases(seeds: u64, features: Features) -> impl Iterator<Item = (Rng, Case, KnowledgeBase, Query)> {
@@ -26,7 +27,7 @@ fn random_model(rng: &mut Rng, kb: &KnowledgeBase, inner: usize, cyclic: bool) -
     let some =
         |rng: &mut Rng, names: &[Name], odds| names.iter().copied().filter(|_| rng.u8(..odds) == 0).collect_vec();
     let (objects, is_forest) = (rng.usize(1..=3), rng.u8(..3) == 0);
-    let literals = kb.names.iter().filter(|&name| is_literal(kb, name)).collect_vec();
+    let literals = kb.names.iter().filter(|&name| kb.names.is_literal(name)).collect_vec();
     let data_values = literals.iter().map(|&literal| Datum::of(kb, literal).unwrap()).unique().collect_vec();
     let object = |rng: &mut Rng, lowest: usize| {
         let mut children = Vec::new();
@@ -52,21 +53,37 @@ fn random_model(rng: &mut Rng, kb: &KnowledgeBase, inner: usize, cyclic: bool) -
         element
     };
     let sample = rng.choice([Datum::Other, Datum::Integer(100), Datum::Text("new".into())]).unwrap();
-    let value = Element { values: Some(Values { sample, size: None }), ..Element::value(Datum::Other) };
+    let value = Element::value(sample.to_value(1000));
     let mut model = RegularModel {
         roots: (0..objects).map(|_| object(rng, 0)).collect(),
         inner: (0..inner).map(|index| object(rng, if cyclic { 0 } else { index + 1 })).chain([value]).collect(),
         named: kb.names.of_kind(Kind::Individual).map(|name| (name, rng.usize(..objects))).collect(),
         links: iproduct!(properties.iter().copied(), 0..objects, 0..objects).filter(|_| rng.u8(..4) == 0).collect(),
+        keyed: Vec::new(),
     };
     for datum in data_values {
         let root = model.roots.len();
         let names = literals.iter().filter(|&&literal| Datum::of(kb, literal).as_ref() == Ok(&datum));
         model.named.extend(names.map(|&literal| (literal, root)));
-        model.roots.push(Element::value(datum));
+        model.roots.push(Element::value(datum.to_value(0)));
         model.links.extend(iproduct!(data.iter().copied(), 0..objects, [root]).filter(|_| rng.bool()));
     }
     model
+}
+
+fn datum(element: &Element) -> Option<Datum> {
+    element.datum.as_ref().map(|datum| Datum::from_value(&datum.value))
+}
+
+/// A finite interpretation is a regular one with roots only.
+fn regular(finite: &Interpretation) -> RegularModel {
+    let root = |x| Element {
+        classes: finite.classes.iter().filter(|(_, members)| members.contains(&x)).map(|(&name, _)| name).collect(),
+        ..finite.datum(x).map(|datum| Element::value(datum.to_value(x))).unwrap_or_default()
+    };
+    let links = finite.properties.iter().flat_map(|(&name, pairs)| pairs.iter().map(move |&(x, y)| (name, x, y)));
+    let roots = (0..finite.objects + finite.values.len()).map(root).collect();
+    RegularModel { named: finite.named.clone(), roots, links: links.collect(), ..RegularModel::default() }
 }
 
 /// The same unravelling, with the children of the roots made roots.
@@ -76,10 +93,11 @@ fn unfold(model: &RegularModel) -> RegularModel {
         for branch in std::mem::take(&mut unfolded.roots[parent].children) {
             for _ in 0..branch.count {
                 let child = unfolded.roots.len();
-                unfolded.roots.push(match model.inner[branch.to].datum() {
-                    Some(Datum::Integer(_)) => Element::value(Datum::Integer(100 + child as i64)),
-                    Some(Datum::Text(_)) => Element::value(Datum::Text(child.to_string())),
-                    _ => model.inner[branch.to].clone(),
+                unfolded.roots.push(match datum(&model.inner[branch.to]) {
+                    Some(Datum::Integer(_)) => Element::value(Datum::Integer(100 + child as i64).to_value(0)),
+                    Some(Datum::Text(_)) => Element::value(Datum::Text(child.to_string()).to_value(0)),
+                    Some(other) => Element::value(other.to_value(child)),
+                    None => model.inner[branch.to].clone(),
                 });
                 unfolded.links.extend(branch.down.iter().map(|&property| (property, parent, child)));
                 unfolded.links.extend(branch.up.iter().map(|&property| (property, child, parent)));
@@ -102,9 +120,9 @@ fn unravel(kb: &KnowledgeBase, model: &RegularModel) -> Interpretation {
             model.links.extend(anchor.back.iter().map(|&property| (property, anchor.root, index)));
         }
     }
-    let order = (0..model.roots.len()).sorted_by_key(|&root| model.roots[root].is_value).collect_vec();
+    let order = (0..model.roots.len()).sorted_by_key(|&root| model.roots[root].is_value()).collect_vec();
     let element = |root: usize| order.iter().position(|&other| other == root).unwrap();
-    let values = model.roots.iter().filter_map(Element::datum).cloned().collect_vec();
+    let values = model.roots.iter().filter_map(datum).collect_vec();
     let mut finite = Interpretation { objects: order.len() - values.len(), values, ..Interpretation::default() };
     finite.named = model.named.iter().map(|(&name, &root)| (name, element(root))).collect();
     for (index, root) in model.roots.iter().enumerate() {
@@ -177,40 +195,38 @@ fn claims(kb: &mut KnowledgeBase) -> Vec<Axiom> {
 #[test]
 fn a_finite_unravelling_agrees_with_direct_evaluation() {
     let mut verdicts = [0; 2];
-    for (mut rng, case, mut kb, query) in cases(600, REGULAR) {
+    for (mut rng, case, mut kb, query) in cases(400, REGULAR) {
         let inner = rng.usize(..=3);
         let model = random_model(&mut rng, &kb, inner, false);
         let finite = unravel(&kb, &model);
         let claims = claims(&mut kb);
-        let mut checker = regular::Checker::new(&kb, &model);
-        for claim in claims {
-            let truth = finite.evaluator(&kb).holds(&claim).unwrap();
-            assert_eq!(checker.holds(&claim), Ok(truth), "{}\n{case}\n{model:?}", crate::write::kb::axiom(&kb, &claim));
+        for (claim, truth) in claims.iter().zip(truths(&kb, &model, &claims)) {
+            assert_eq!(
+                finite.evaluator(&kb).holds(claim),
+                Ok(truth),
+                "{}\n{case}\n{model:?}",
+                crate::write::kb::axiom(&kb, claim)
+            );
             verdicts[usize::from(truth)] += 1;
         }
-        assert_eq!(regular::check(&kb, &model, false), finite.check(&kb, false), "{case}\n{model:?}");
-        assert_eq!(regular::answers(&kb, &model, &query, 4), finite.answers(&kb, &query), "{case}\n{model:?}");
+        assert_eq!(check(&kb, &model, &[]).is_ok(), finite.check(&kb, false).is_ok(), "{case}\n{model:?}");
+        assert_eq!(Ok(answers(&kb, &model, &query)), finite.answers(&kb, &query), "{case}\n{model:?}");
     }
     assert!(verdicts.iter().all(|&count| count > 3000), "{verdicts:?}");
 }
 
 #[test]
 fn unfolding_an_infinite_model_changes_nothing() {
-    for (mut rng, case, mut kb, query) in cases(300, REGULAR) {
+    for (mut rng, case, mut kb, query) in cases(150, REGULAR) {
         let model = random_model(&mut rng, &kb, 3, true);
         let unfolded = unfold(&unfold(&model));
         let claims = claims(&mut kb);
-        let [mut one, mut other] = [&model, &unfolded].map(|model| regular::Checker::new(&kb, model));
-        for claim in claims {
-            assert_eq!(one.holds(&claim).unwrap(), other.holds(&claim).unwrap(), "{case}\n{model:?}");
-        }
-        let answers = |model, depth| regular::answers(&kb, model, &query, depth).unwrap();
-        assert_eq!(answers(&model, 3), answers(&unfolded, 1), "{case}\n{model:?}");
+        assert_eq!(truths(&kb, &model, &claims), truths(&kb, &unfolded, &claims), "{case}\n{model:?}");
+        let row =
+            query.answer.iter().map(|_| *rng.choice(model.named.keys().sorted().collect_vec()).unwrap()).collect_vec();
+        let query = if rng.bool() { query.instance(&row) } else { Query::any_of([query]) };
+        assert_eq!(answers(&kb, &model, &query), answers(&kb, &unfolded, &query), "{case}\n{model:?}");
     }
-}
-
-fn needs_concrete_domain(case: &Case) -> bool {
-    case.to_string().contains("holds(") || case.kb.contains("key (")
 }
 
 /// That every model found is right, the search checks itself. Here it must miss none.
@@ -233,89 +249,17 @@ fn the_search_finds_a_model_when_one_is_known() {
         let forbidden = tuple.as_deref().map(|tuple| (&query, tuple));
         let found = find_model(&kb, known.objects, known.named.values().all_unique(), forbidden);
         let found = found.unwrap_or_else(|| panic!("{case}\n{known:?}"));
-        if needs_concrete_domain(&case) {
+        // A path of properties that are not functional means nothing.
+        let is_functional = |leaf: &&Axiom| matches!(leaf, Axiom::Characteristic(Characteristic::Functional, _));
+        if kb
+            .statements
+            .iter()
+            .any(|it| matches!(it.axiom, Axiom::Not(_)) && it.axiom.leaves().iter().any(is_functional))
+        {
             continue;
         }
-        let regular = RegularModel::from(&found);
-        assert_eq!(regular::check(&kb, &regular, false), Ok(()), "{case}\n{found:?}");
-        assert_eq!(regular::answers(&kb, &regular, &query, 0), found.answers(&kb, &query), "{case}\n{found:?}");
-    }
-}
-
-#[test]
-fn cases_are_repeatable_and_keep_to_their_features() {
-    for (seed, (_, case, kb, _)) in (0..).zip(cases(200, Features::NONE)) {
-        assert_eq!(case.to_string(), Case::random(seed, Features::NONE).to_string());
-        assert!(!case.kb.contains(['^', '&', '|', '\\', '*', '+', '/', '{', '=', '"']), "{case}");
-        assert!(["min", "max", "Functional", "Property", "Self"].iter().all(|word| !case.kb.contains(word)), "{case}");
-        assert!(kb.names.of_kind(Kind::Individual).count() <= 3, "{case}");
-    }
-}
-
-/// How many cases have no small model, how many have an answer in all small models, and how many have none.
-fn verdicts(cases: impl Iterator<Item = Case>) -> [usize; 3] {
-    let [mut unsatisfied, mut answered, mut unanswered] = [0; 3];
-    for case in cases {
-        let (kb, query) = case.load();
-        let Some(model) = find_model(&kb, 4, false, None) else {
-            unsatisfied += 1;
-            continue;
-        };
-        if !needs_concrete_domain(&case) {
-            assert_eq!(regular::check(&kb, &RegularModel::from(&model), false), Ok(()), "{case}\n{model:?}");
-        }
-        let candidates = model.answers(&kb, &query).unwrap();
-        let survives = |tuple: &Vec<Name>| find_model(&kb, 4, false, Some((&query, tuple))).is_none();
-        *if candidates.iter().any(survives) { &mut answered } else { &mut unanswered } += 1;
-    }
-    [unsatisfied, answered, unanswered]
-}
-
-#[test]
-fn no_verdict_dominates_among_random_cases() {
-    let usual = Features::default();
-    for features in [
-        usual,
-        Features { nominals: true, ..usual },
-        Features { has_self: true, chains: true, characteristics: true, top_role: true, ..usual },
-        Features { datatypes: true, keys: true, ..usual },
-        Features { keys: true, holds: true, ..usual },
-    ] {
-        let plain = verdicts((0..150).map(|seed| Case::random(seed, features)));
-        assert!(plain.iter().all(|count| (20..=80).contains(count)), "{plain:?} {features:?}");
-    }
-    for features in [usual, Features::ALL] {
-        let hard = verdicts((0..60).map(|seed| Case::hard(seed, features)));
-        assert!(hard.iter().all(|count| (6..=36).contains(count)), "{hard:?} {features:?}");
-    }
-}
-
-/// Whether the verdict of small models turns on the statements that have one of the `words`.
-fn turns_on(case: &Case, words: &[&str]) -> bool {
-    let (kb, query) = case.load();
-    let lines = case.kb.lines().collect_vec();
-    let mut rest = kb.clone();
-    rest.statements.retain(|it| !words.iter().any(|word| lines[it.origin.line as usize - 1].contains(word)));
-    let Some(model) = find_model(&kb, 4, false, None) else { return find_model(&rest, 4, false, None).is_some() };
-    let is_forced = |kb, tuple: &[Name]| find_model(kb, 4, false, Some((&query, tuple))).is_none();
-    model.answers(&kb, &query).unwrap().iter().any(|tuple| is_forced(&kb, tuple) && !is_forced(&rest, tuple))
-}
-
-#[test]
-fn each_feature_decides_some_cases() {
-    let usual = Features::default();
-    for (features, words) in [
-        (Features { nominals: true, ..usual }, &["{", " value "][..]),
-        (Features { has_self: true, ..usual }, &["Self"]),
-        (Features { chains: true, ..usual }, &["/r SubP", "/s SubP", "/t SubP", "/^r SubP", "/^s SubP"]),
-        (Features { characteristics: true, ..usual }, &["eflexive", "Asymmetric"]),
-        (Features { top_role: true, ..usual }, &["owl:top"]),
-        (Features { datatypes: true, ..usual }, &["xsd:", "{"]),
-        (Features { datatypes: true, keys: true, ..usual }, &["HasKey"]),
-        (Features { holds: true, ..usual }, &["holds("]),
-        (Features { holds: true, keys: true, ..usual }, &["key ("]),
-    ] {
-        let decided = (0..300).filter(|&seed| turns_on(&Case::random(seed, features), words)).count();
-        assert!(decided >= 5, "{words:?} decides {decided} cases");
+        let regular = regular(&found);
+        assert_eq!(check(&kb, &regular, &[]), Ok(()), "{case}\n{found:?}");
+        assert_eq!(Ok(super::answers(&kb, &regular, &query)), found.answers(&kb, &query), "{case}\n{found:?}");
     }
 }

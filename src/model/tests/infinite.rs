@@ -1,8 +1,8 @@
 //! Regular models whose unravelling differs from the folded graph.
 
-use super::{load, name, rows};
+use super::{answers, check, load, name, rows};
 use crate::logic::KnowledgeBase;
-use crate::model::regular::{self, Anchor, Branch, Element, RegularModel};
+use crate::model::{Anchor, Branch, Element, RegularModel};
 
 /// The count, the properties down, the properties up, and the inner element.
 type Twig<'a> = (u64, &'a str, &'a str, usize);
@@ -20,7 +20,6 @@ impl Drawing<'_> {
     fn model(&self, kb: &mut KnowledgeBase) -> RegularModel {
         let mut names = |text: &str| text.split_whitespace().map(|word| name(kb, word)).collect::<Vec<_>>();
         let mut element = |&(classes, twigs): &Shape| Element {
-            is_value: false,
             classes: names(classes),
             children: twigs
                 .iter()
@@ -33,13 +32,14 @@ impl Drawing<'_> {
             inner: self.inner.iter().map(&mut element).collect(),
             named: names("a b c").into_iter().zip(0..self.roots.len()).collect(),
             links: self.links.iter().map(|&(property, from, to)| (names(property)[0], from, to)).collect(),
+            keyed: Vec::new(),
         }
     }
 
     fn check(&self, text: &str) -> Result<(), String> {
         let (mut kb, _) = load(text, "q() :- Thing(?x)");
         let model = self.model(&mut kb);
-        regular::check(&kb, &model, false)
+        check(&kb, &model, &[])
     }
 
     /// Each line is true, and its negation false, beside the `axioms`.
@@ -51,10 +51,10 @@ impl Drawing<'_> {
         }
     }
 
-    fn answers(&self, axioms: &str, query: &str, depth: usize) -> String {
+    fn answers(&self, axioms: &str, query: &str) -> String {
         let (mut kb, query) = load(axioms, query);
         let model = self.model(&mut kb);
-        rows(&kb, &regular::answers(&kb, &model, &query, depth).unwrap())
+        rows(&kb, &answers(&kb, &model, &query))
     }
 }
 
@@ -73,9 +73,9 @@ fn a_chain_never_closes() {
     CHAIN.assert_all("", &["(Thing SubClassOf r exactly 1)", "(InverseFunctional r)", "(^r only Nothing)(a)"]);
     CHAIN.assert_all("", &["(Irreflexive r)", "(Asymmetric r)", "not (Transitive r)", "not (Symmetric r)"]);
     CHAIN.assert_all("Transitive r", &["(Irreflexive r)", "(Asymmetric r)", "(A SubClassOf ^r some B)"]);
-    assert_eq!(CHAIN.answers("B(a)", "q() :- r+(?x, ?x)", 5), "");
-    assert_eq!(CHAIN.answers("B(a)", "q() :- r(?x, ?y), r/r(?x, ?y)", 5), "");
-    assert_eq!(CHAIN.answers("Transitive r", "q() :- r(?x, ?y), r/r(?x, ?y)", 2), "()");
+    assert_eq!(CHAIN.answers("B(a)", "q() :- r+(?x, ?x)"), "");
+    assert_eq!(CHAIN.answers("B(a)", "q() :- r(?x, ?y), r/r(?x, ?y)"), "");
+    assert_eq!(CHAIN.answers("Transitive r", "q() :- r(?x, ?y), r/r(?x, ?y)"), "()");
 }
 
 #[test]
@@ -93,15 +93,14 @@ fn copies_of_one_element_differ_by_what_is_above() {
         &[&format!("({even} EquivalentTo r some not ({even}))"), &format!("not (A SubClassOf {even})")],
     );
     CHAIN.assert_all("", &["(r some (^r max 0 A) and r/r some (^r min 1 A))(a)"]);
-    assert_eq!(CHAIN.answers("B(a)", "q() :- (^r/^r/^r some B)(?x)", 2), "");
-    assert_eq!(CHAIN.answers("B(a)", "q() :- (^r/^r/^r some B)(?x)", 3), "()");
+    assert_eq!(CHAIN.answers("B(a)", "q() :- (^r/^r/^r some B)(?x)"), "()");
 }
 
 #[test]
 fn paths_reach_below_the_variables() {
-    assert_eq!(CYCLE.answers("A(a)", "q(?x, ?y) :- r/s/s/s/[A]/(^s)+/r(?x, ?y)", 0), "(c b)");
-    assert_eq!(CYCLE.answers("A(a)", "q() :- B(?x), ^s/^s/r/r/r/s/s(?x, ?x)", 2), "()");
-    assert_eq!(CYCLE.answers("A(a)", "q() :- B(?x), ^s/^s/r/r/s/s(?x, ?x)", 4), "");
+    assert_eq!(CYCLE.answers("A(a)", "q(?x, ?y) :- r/s/s/s/[A]/(^s)+/r(?x, ?y)"), "(c b)");
+    assert_eq!(CYCLE.answers("A(a)", "q() :- B(?x), ^s/^s/r/r/r/s/s(?x, ?x)"), "()");
+    assert_eq!(CYCLE.answers("A(a)", "q() :- B(?x), ^s/^s/r/r/s/s(?x, ?x)"), "");
 }
 
 #[test]
@@ -126,14 +125,17 @@ fn only_roles_that_are_not_simple_are_closed() {
     CYCLE.assert_all("t/s SubPropertyOf t\nr SubPropertyOf t", &["(t some B)(c)", "not (t some B)(b)"]);
     CYCLE.assert_all("Transitive s\nSymmetric s", &["s(a, a)", "not s(b, b)", "(A SubClassOf s some {a})"]);
     assert_eq!(CYCLE.check("r SubPropertyOf t"), Err("case.kb:1: `r SubPropertyOf t` is false".into()));
-    assert_eq!(CYCLE.check("r/t/r SubPropertyOf t"), Err("the axioms that imply t are not regular".into()));
+    assert_eq!(
+        CYCLE.check("r/t/r SubPropertyOf t\nt(a, a)"),
+        Err("open: the axioms that imply t are not regular".into())
+    );
 }
 
 #[test]
 fn malformed_models_are_refused() {
     let dangling = Drawing { roots: &[("", &[(1, "r", "", 1)])], links: &[], inner: &[("", &[])] };
     assert_eq!(dangling.check("Thing(a)"), Err("there is no inner element 1".into()));
-    assert_eq!(CHAIN.check("Thing(b)"), Err("b denotes no element".into()));
+    assert_eq!(CHAIN.check("Thing(b)"), Err("b denotes no object".into()));
     assert_eq!(CHAIN.check("r Range rdfs:Literal"), Err("r joins elements of the wrong sort".into()));
 }
 
@@ -145,8 +147,8 @@ fn check_anchored(text: &str, query: &str) -> Result<String, String> {
     model.inner[0].loops = vec![t];
     model.inner[0].anchors =
         vec![Anchor { out: vec![s], back: vec![], root: 0 }, Anchor { out: vec![], back: vec![s], root: 1 }];
-    regular::check(&kb, &model, false)?;
-    Ok(rows(&kb, &regular::answers(&kb, &model, &query, 2)?))
+    check(&kb, &model, &[])?;
+    Ok(rows(&kb, &answers(&kb, &model, &query)))
 }
 
 #[test]
@@ -165,4 +167,13 @@ fn a_root_may_have_infinitely_many_neighbours() {
     assert_eq!(check_anchored("B(a)", "q(?x, ?y) :- s/r/r/r/t/s(?x, ?y)"), Ok("(b a)".into()));
     assert_eq!(check_anchored("B(a)", "q() :- A(?x), r(?x, ?y), ^s/s(?y, ?x), s/r/r(?y, ?y)"), Ok("()".into()));
     assert_eq!(check_anchored("B(a)", "q() :- s/r(?x, ?x), s/r/r(?x, ?x)"), Ok("".into()));
+}
+
+#[test]
+fn a_match_is_found_at_any_depth() {
+    let twigs: Vec<[Twig; 1]> = (1..=300).map(|next| [(1, "r", "", next % 300)]).collect();
+    let inner: Vec<Shape> = twigs.iter().map(|twig| (if twig[0].3 == 0 { "A" } else { "" }, &twig[..])).collect();
+    let deep = Drawing { inner: &inner, ..CHAIN };
+    assert_eq!(deep.answers("B(a)", "q() :- A(?x), r+(?x, ?y), A(?y), r+(?y, ?z), A(?z), ^r+(?z, ?x)"), "()");
+    assert_eq!(deep.answers("B(a)", "q() :- A(?x), r+(?x, ?y), A(?y), r+(?y, ?z), A(?z), r+(?z, ?x)"), "");
 }

@@ -1,24 +1,45 @@
 mod agreement;
-mod finite;
 mod infinite;
 mod values;
 
+use arbory_automata::Budget;
 use itertools::Itertools;
 
-use super::random::Case;
-use super::{Answers, shown};
-use crate::logic::{KnowledgeBase, Name, Query, Term};
+use super::concepts::Checker;
+use super::{Context, Objection, RegularModel, certify};
+use crate::data::Domain;
+use crate::logic::{Axiom, KnowledgeBase, Query};
+use crate::oracle::Answers;
+use crate::oracle::tests::{load, name, rows};
 
-fn load(kb: &str, query: &str) -> (KnowledgeBase, Query) {
-    Case { kb: kb.into(), query: query.into() }.load()
+fn in_context<T>(kb: &KnowledgeBase, job: impl FnOnce(Context<'_>) -> T) -> T {
+    job(Context { kb, unique_names: false, domain: &Domain::default(), budget: &Budget::default() })
 }
 
-fn name(kb: &mut KnowledgeBase, text: &str) -> Name {
-    kb.names.intern(Term::Iri(text))
+fn check(kb: &KnowledgeBase, model: &RegularModel, queries: &[Query]) -> Result<(), String> {
+    in_context(kb, |context| certify(context, model, queries)).map_err(|objection| match objection {
+        Objection::Invalid(why) => why,
+        Objection::Open(why) => format!("open: {why}"),
+    })
 }
 
-/// As in `(a b) (a c)`.
-fn rows(kb: &KnowledgeBase, answers: &Answers) -> String {
-    let row = |tuple: &Vec<Name>| format!("({})", tuple.iter().map(|&name| shown(kb, name)).join(" "));
-    answers.iter().map(row).sorted().join(" ")
+fn truths(kb: &KnowledgeBase, model: &RegularModel, claims: &[Axiom]) -> Vec<bool> {
+    in_context(kb, |context| {
+        let model = model.with_loose_values(context, &[]).unwrap();
+        let mut checker = Checker::new(context, &model);
+        claims.iter().map(|claim| checker.holds(claim).unwrap()).collect()
+    })
+}
+
+/// The tuples of names with which the query matches.
+fn answers(kb: &KnowledgeBase, model: &RegularModel, query: &Query) -> Answers {
+    in_context(kb, |context| {
+        let model = model.with_loose_values(context, std::slice::from_ref(query)).unwrap();
+        let mut checker = Checker::new(context, &model);
+        let tuples = query.answer.iter().map(|_| model.named.keys().copied()).multi_cartesian_product();
+        let found: Answers =
+            tuples.filter(|tuple| checker.find_match(&query.instance(tuple)).unwrap().is_some()).collect();
+        assert_eq!(checker.find_match(query).unwrap().is_none(), found.is_empty());
+        found
+    })
 }

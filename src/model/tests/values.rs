@@ -1,55 +1,66 @@
 //! Unnamed values in regular models.
 
-use super::{load, name, rows};
-use crate::logic::KnowledgeBase;
-use crate::model::regular::{self, Branch, Datum, Element, RegularModel, Values};
+use super::{check, load, name};
+use crate::model::{Branch, Element, RegularModel};
+use crate::oracle::Datum;
 
-/// The roots `a` and `b`, each with `count` values of `g` like the sample.
-fn model(kb: &mut KnowledgeBase, count: u64, sample: Datum, size: Option<u64>) -> RegularModel {
-    let children = vec![Branch { count, down: vec![name(kb, "g")], up: Vec::new(), to: 0 }];
-    RegularModel {
-        named: [name(kb, "a"), name(kb, "b")].into_iter().zip(0..).collect(),
+const NO_MATCH: &str = "q() :- Nothing(?x)";
+
+/// The roots `a` and `b` each have `count` values of `g` like the sample.
+fn judge(text: &str, query: &str, count: u64, sample: i64) -> String {
+    let (mut kb, query) = load(text, query);
+    let children = vec![Branch { count, down: vec![name(&mut kb, "g")], up: Vec::new(), to: 0 }];
+    let model = RegularModel {
+        named: [name(&mut kb, "a"), name(&mut kb, "b")].into_iter().zip(0..).collect(),
         roots: vec![Element { children, ..Element::default() }; 2],
-        links: Vec::new(),
-        inner: vec![Element { is_value: true, values: Some(Values { sample, size }), ..Element::default() }],
-    }
-}
-
-fn check(text: &str, count: u64, sample: i64, size: Option<u64>) -> Result<(), String> {
-    let (mut kb, _) = load(text, "q() :- Thing(?x)");
-    let model = model(&mut kb, count, Datum::Integer(sample), size);
-    regular::check(&kb, &model, false)
+        inner: vec![Element::value(Datum::Integer(sample).to_value(0))],
+        ..RegularModel::default()
+    };
+    check(&kb, &model, &[query]).err().unwrap_or_else(|| "valid".into())
 }
 
 #[test]
 fn the_checker_counts_the_values_itself() {
-    let range = "g Range xsd:integer[> 0, <= 1000] and not {7, \"x\"}";
-    let too_few = Err("there are too few values like Integer(5)".into());
-    assert_eq!(check(range, 999, 5, Some(999)), Ok(()));
-    assert_eq!(check(range, 1000, 5, Some(1000)), too_few);
-    assert_eq!(check(range, 1, 5, None), Err("None is wrong as the number of values like Integer(5)".into()));
-    assert_eq!(check(&format!("{range}\nnot g(a, 8)"), 998, 5, Some(999)), Ok(()));
-    assert_eq!(check(&format!("{range}\nnot g(a, 8)"), 999, 5, Some(999)), too_few);
-    assert!(check(range, 1, 7, None).is_err_and(|why| why.contains("is false")));
-    assert_eq!(check("(g min 1000000 xsd:integer[< 0])(a)", 1_000_000, -1, None), Ok(()));
+    let (range, too_many) =
+        ("g Range xsd:integer[> 0, <= 1000] and not {7, \"x\"}", "an element has more values like 5 than there are");
+    assert_eq!(judge(range, NO_MATCH, 999, 5), "valid");
+    assert_eq!(judge(range, NO_MATCH, 1000, 5), too_many);
+    assert_eq!(judge(&format!("{range}\nnot g(a, 8)"), NO_MATCH, 998, 5), "valid");
+    assert_eq!(judge(&format!("{range}\nnot g(a, 8)"), NO_MATCH, 999, 5), too_many);
+    assert!(judge(range, NO_MATCH, 1, 7).contains("is false"));
+    assert_eq!(judge("(g min 1000000 xsd:integer[< 0])(a)", NO_MATCH, 1_000_000, -1), "valid");
 }
 
 #[test]
 fn a_key_needs_enough_values() {
     let key = |high| format!("Thing HasKey (g)\ng Range xsd:integer[>= 1, <= {high}]\nThing(a), Thing(b)");
-    assert_eq!(check(&key(4), 2, 1, Some(4)), Ok(()));
-    assert!(check(&key(3), 2, 1, Some(3)).is_err_and(|why| why.contains("too few")));
-    assert!(check(&key(1), 1, 1, Some(1)).is_err_and(|why| why.contains("is false")));
+    assert_eq!(judge(&key(6), NO_MATCH, 2, 1), "valid");
+    assert!(judge(&key(3), NO_MATCH, 2, 1).starts_with("open"));
+    assert!(judge(&key(1), NO_MATCH, 1, 1).contains("is false"));
 }
 
 #[test]
-fn only_a_value_that_leaves_no_choice_joins_two_trees() {
-    for (range, count, shared, is_fresh) in
-        [("{1}", 1, "(1)", true), ("{1, 2}", 2, "", false), ("xsd:integer", 2, "", true)]
+fn a_join_on_values_is_never_certified_where_they_must_coincide() {
+    for (range, count, verdict) in
+        [("{1}", 1, "the query has a match"), ("{1, 2}", 2, "open"), ("xsd:integer", 2, "valid")]
     {
-        let (mut kb, query) = load(&format!("g Range {range}\nThing(a), Thing(b)"), "q(?v) :- g(a, ?v), g(b, ?v)");
-        let model = model(&mut kb, count, Datum::Integer(1), Some(count));
-        assert_eq!(rows(&kb, &regular::answers(&kb, &model, &query, 1).unwrap()), shared, "{range}");
-        assert_eq!(regular::has_fresh_values(&kb, &model, &query), Ok(is_fresh), "{range}");
+        let found = judge(&format!("g Range {range}\nThing(a), Thing(b)"), "q() :- g(a, ?v), g(b, ?v)", count, 1);
+        assert!(found.starts_with(verdict), "{range}: {found}");
     }
+}
+
+#[test]
+fn a_value_exists_though_nothing_leads_to_it() {
+    assert_eq!(judge("g Range xsd:integer", "q() :- xsd:boolean(?v)", 1, 1), "the query has a match");
+    assert_eq!(judge("g Range xsd:integer", "q() :- xsd:boolean(?v), g(a, ?v)", 1, 1), "valid");
+}
+
+#[test]
+fn a_comparison_of_unsaid_values_is_open_only_where_it_matters() {
+    let judge = |line| judge(&format!("Functional g\ng Range xsd:integer\n{line}"), NO_MATCH, 1, 1);
+    assert_eq!(judge("A SubClassOf holds(g < 5)"), "valid");
+    for line in ["holds(g < 5)(a)", "not holds(g < 5)(a)", "holds(g < 5) SubClassOf A"] {
+        assert!(judge(line).starts_with("open"), "{line}");
+    }
+    assert!(judge("(A and holds(g < 5))(a)").contains("is false"));
 }

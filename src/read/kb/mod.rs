@@ -19,6 +19,7 @@ pub mod parser;
 pub mod pattern;
 pub mod prefixes;
 pub mod request;
+pub mod row;
 pub mod rule;
 mod sorts;
 pub mod spelling;

@@ -1,4 +1,4 @@
-//! Comparisons and keys against the finite oracles, since regular models do not interpret them.
+//! Comparisons and keys against the finite oracles and the checker of models.
 
 use std::collections::BTreeSet;
 
@@ -6,13 +6,13 @@ use arbory_automata::{Budget, Scarcity, Set, State, Step, Win};
 use fastrand::Rng;
 use itertools::Itertools;
 
-use super::{SIZES, Trial, instance, on_cases_of};
+use super::{SIZES, Trial, certified, on_cases_of};
 use crate::compile::{Argument, Comparing, Rule};
 use crate::data::{Conjunction, Constraint, Domain, Value, ValueSet};
 use crate::logic::vocabulary::XSD;
 use crate::logic::{Axiom, Characteristic, Kind, KnowledgeBase, Name, Query, Role, RoleNode};
-use crate::model::random::{Case, Features};
-use crate::model::{Answers, Datum, Interpretation, find_model};
+use crate::oracle::random::{Case, Features};
+use crate::oracle::{Answers, Datum, Interpretation, find_model};
 use crate::reason::{Engine, Stop};
 
 /// A model with more elements is not built.
@@ -170,7 +170,7 @@ impl Unravelling {
         let Some(solution) = Domain::default().solve(&conjunction, budget)? else { return Ok(None) };
 
         let number = |element| objects.iter().chain(&values).position(|&it| it == element).unwrap();
-        let datum = |value| super::unravel::datum(value).unwrap_or(Datum::Other);
+        let datum = |value| Datum::from_value(&value);
         let members = |state| objects.iter().filter(|&&it| self.labels[it].has(state)).map(|&it| number(it)).collect();
         let pairs = |step| self.edges.iter().filter(|it| it.1 == step).map(|it| (number(it.0), number(it.2))).collect();
         let mut model = Interpretation {
@@ -248,6 +248,7 @@ struct Tally {
     models: usize,
     unbuilt: usize,
     unknown: usize,
+    uncertified: usize,
 }
 
 fn judge(trial @ Trial { kb, query, settings, budget }: &Trial, tally: &mut Tally) -> Result<(), Stop> {
@@ -259,18 +260,20 @@ fn judge(trial @ Trial { kb, query, settings, budget }: &Trial, tally: &mut Tall
         tally.inconsistent += 1;
         return Ok(());
     }
+    tally.uncertified += usize::from(certified(trial, None)?.is_err());
     *if confirm_model(trial, None)? { &mut tally.models } else { &mut tally.unbuilt } += 1;
     let answers = engine.answer(kb, query, budget)?.to_vecs();
     let names = kb.names.of_kind(Kind::Individual).chain(kb.names.of_kind(Kind::Value)).collect_vec();
     let tuples = query.answer.iter().map(|_| names.iter().copied()).multi_cartesian_product().collect_vec();
     for tuple in &tuples {
-        let instance = instance(query, tuple);
+        let instance = query.instance(tuple);
         let holds = !engine.answer(kb, &instance, budget)?.is_empty();
         assert_eq!(answers.contains(tuple), holds, "the table and the question differ on {tuple:?}");
         if holds {
             assert!(has_none(Some((query, tuple))), "{tuple:?} has a countermodel");
             tally.entailed += 1;
         } else {
+            tally.uncertified += usize::from(certified(trial, Some(&instance))?.is_err());
             *if confirm_model(trial, Some(&instance))? { &mut tally.models } else { &mut tally.unbuilt } += 1;
         }
     }
@@ -295,5 +298,5 @@ fn verdicts_on_comparisons_and_keys_are_confirmed_by_finite_models() {
     );
     eprintln!("{checked} cases: {tally:?}");
     assert!(tally.inconsistent > 0 && tally.entailed > 0 && tally.models > tally.unbuilt, "{tally:?}");
-    assert!(tally.unknown * 10 < checked, "{tally:?}");
+    assert!(tally.unknown * 10 < checked && tally.uncertified * 10 < tally.models, "{tally:?}");
 }

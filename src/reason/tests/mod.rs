@@ -1,9 +1,8 @@
-//! The engine against the oracles of [`crate::model`], on seeded random inputs.
+//! The engine against the oracles of [`crate::oracle`], on seeded random inputs.
 //!
 //! `ARBORY_SEEDS=from..to` runs other seeds than the usual few.
 
 mod concrete;
-mod unravel;
 
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -12,39 +11,42 @@ use arbory_automata::{Budget, Exhausted, Explorer};
 use itertools::Itertools;
 
 use super::{Engine, Settings, Stop};
-use crate::logic::{Argument, Kind, KnowledgeBase, Name, Pattern, Query};
-use crate::model::random::{Case, Features, seeds};
-use crate::model::{Answers, find_model, regular};
+use crate::logic::{Kind, KnowledgeBase, Query};
+use crate::model::{self, Context, Objection};
+use crate::oracle::random::{Case, Features, seeds};
+use crate::oracle::{Answers, find_model};
+use crate::read::{self, Source};
 use crate::shortcut::{Shortcut, Shortcuts};
+use crate::write::model::Document;
 
 /// Ends the few cases that are hard, or that lie where the problem is undecidable.
 const POLLS: u64 = 200_000;
-/// How deep the checker looks for a match in a countermodel.
-const DEPTH: usize = 3;
 /// The sizes of the finite models that are searched for.
 const SIZES: Range<usize> = 1..5;
 
 /// Seeds that have found a fault.
 const REGRESSIONS: [u64; 2] = [4432, 6603];
 
-struct Trial {
-    kb: KnowledgeBase,
-    query: Query,
-    settings: Settings,
-    budget: Budget,
+pub struct Trial {
+    pub kb: KnowledgeBase,
+    pub query: Query,
+    pub settings: Settings,
+    pub budget: Budget,
 }
 
-/// Runs `check` on each case. Odd seeds add the constructs of OWL 2, and every seventh case is one whose answer needs
-/// several of its statements. Gives how many cases were checked, and how many were too large for the plain explorer.
+/// Odd seeds add the constructs of OWL 2, and every seventh case is one whose answer needs several of its statements.
+pub fn usual_case(seed: u64) -> Case {
+    let features =
+        if seed.is_multiple_of(2) { Features::default() } else { Features { holds: false, ..Features::ALL } };
+    (if seed % 7 == 1 { Case::hard } else { Case::random })(seed, features)
+}
+
 fn on_cases(check: impl FnMut(&Trial) -> Result<(), Stop>) -> (usize, usize) {
-    let case = |seed| {
-        let features = if seed % 2 == 0 { Features::default() } else { Features { holds: false, ..Features::ALL } };
-        (if seed % 7 == 1 { Case::hard } else { Case::random })(seed, features)
-    };
-    on_cases_of((0..400).chain(REGRESSIONS), case, check)
+    on_cases_of((0..400).chain(REGRESSIONS), usual_case, check)
 }
 
-fn on_cases_of(
+/// Runs `check` on each case. Gives how many were checked, and how many were too large for the plain explorer.
+pub fn on_cases_of(
     usual: impl Iterator<Item = u64>,
     case: impl Fn(u64) -> Case,
     mut check: impl FnMut(&Trial) -> Result<(), Stop>,
@@ -77,28 +79,27 @@ fn outcome(Trial { kb, query, budget, .. }: &Trial, settings: &Settings) -> Resu
     is_consistent.then(|| Ok(engine.answer(kb, query, budget)?.to_vecs().into_iter().collect())).transpose()
 }
 
-/// The yes-or-no query whether `tuple` is an answer.
-fn instance(query: &Query, tuple: &[Name]) -> Query {
-    fn substitute(pattern: &Pattern, value: &impl Fn(Argument) -> Argument) -> Pattern {
-        let all = |parts: &[Pattern]| parts.iter().map(|part| substitute(part, value)).collect();
-        match *pattern {
-            Pattern::Member(concept, member) => Pattern::Member(concept, value(member)),
-            Pattern::Path(role, from, to) => Pattern::Path(role, value(from), value(to)),
-            Pattern::And(ref parts) => Pattern::And(all(parts)),
-            Pattern::Or(ref parts) => Pattern::Or(all(parts)),
-        }
-    }
-    let value = |argument| {
-        let column = query.answer.iter().position(|&variable| argument == Argument::Variable(variable));
-        column.map_or(argument, |column| Argument::Constant(tuple[column]))
-    };
-    Query { variables: query.variables.clone(), answer: Vec::new(), body: substitute(&query.body, &value) }
+/// What the checker says of a model with no match of `denied`, after that has been written and read back.
+fn certified(
+    Trial { kb, settings, budget, .. }: &Trial,
+    denied: Option<&Query>,
+) -> Result<Result<(), Objection>, Stop> {
+    let (found, mut json) = (super::find_model(kb, denied, settings, budget)?.expect("there is a model"), Vec::new());
+    Document::new(kb, &found, None).write(&mut json).unwrap();
+    let mut kb = kb.clone();
+    let source = Source { file: kb.add_file("model"), name: "model".into(), text: String::from_utf8(json).unwrap() };
+    let (found, _) = read::model::read(&source, &mut kb.names).unwrap();
+    let context =
+        Context { kb: &kb, unique_names: settings.unique_names, domain: &settings.domain, budget: &Budget::default() };
+    let verdict = model::certify(context, &found, denied.map(std::slice::from_ref).unwrap_or_default());
+    assert!(!matches!(verdict, Err(Objection::Invalid(_))), "{verdict:?}\n{}", source.text);
+    Ok(verdict)
 }
 
 #[test]
 fn every_verdict_is_confirmed_by_the_semantics() {
     let (mut inconsistent, mut entailed, mut refuted) = (0, 0, 0);
-    on_cases(|Trial { kb, query, settings, budget }| {
+    on_cases(|trial @ Trial { kb, query, settings, budget }| {
         let unique_names = settings.unique_names;
         let mut engine = Engine::new(kb, settings, budget)?;
         if !engine.is_consistent(kb, budget)? {
@@ -106,12 +107,12 @@ fn every_verdict_is_confirmed_by_the_semantics() {
             inconsistent += 1;
             return Ok(());
         }
-        assert_eq!(regular::check(kb, &engine.unravel(), unique_names), Ok(()));
+        assert_eq!(certified(trial, None)?, Ok(()));
 
         let answers = engine.answer(kb, query, budget)?.to_vecs();
         let names = kb.names.of_kind(Kind::Individual).chain(kb.names.of_kind(Kind::Value)).collect_vec();
         for tuple in query.answer.iter().map(|_| names.iter().copied()).multi_cartesian_product() {
-            let instance = instance(query, &tuple);
+            let instance = query.instance(&tuple);
             let holds = !engine.answer(kb, &instance, budget)?.is_empty();
             assert_eq!(answers.contains(&tuple), holds, "the table and the question differ on {tuple:?}");
             if holds {
@@ -119,12 +120,7 @@ fn every_verdict_is_confirmed_by_the_semantics() {
                 assert!(SIZES.into_iter().all(has_none), "{tuple:?} has a countermodel");
                 entailed += 1;
             } else {
-                let (compiler, matcher, compiled) = engine.compile(kb, &instance)?;
-                let mut product = engine.product_with(compiler, matcher, &compiled);
-                assert!(product.certain_answers(&compiled, budget)?.is_empty());
-                let model = product.unravel();
-                assert_eq!(regular::check(kb, &model, unique_names), Ok(()), "{tuple:?}");
-                assert_eq!(regular::answers(kb, &model, &instance, DEPTH), Ok(Answers::new()), "{tuple:?}");
+                assert_eq!(certified(trial, Some(&instance))?, Ok(()), "{tuple:?}");
                 refuted += 1;
             }
         }

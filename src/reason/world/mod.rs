@@ -9,6 +9,7 @@ mod closing;
 mod concrete;
 mod equality;
 mod guess;
+mod journal;
 mod keys;
 mod playing;
 mod queue;
@@ -26,8 +27,9 @@ use arbory_automata::{Budget, Clause, Exhausted, Game, State, Step};
 use itertools::Itertools;
 
 use self::closing::{Closer, Closing};
-pub use self::concrete::Finding;
+pub use self::concrete::{Finding, Valuation};
 use self::guess::{Guesses, Open, Reason};
+pub use self::journal::{Attempt, Ending, Journal};
 use self::playing::Outcomes;
 use self::queue::Queue;
 use self::sending::Post;
@@ -66,6 +68,7 @@ pub struct World {
     pub doubt: Option<Doubt>,
     /// How often the automaton has been amended.
     pub revision: usize,
+    pub journal: Option<Journal>,
     node_closer: Closer<State>,
     edge_closer: Closer<Step>,
     post: Post,
@@ -105,6 +108,7 @@ impl World {
             comparing: Comparing::Nothing,
             doubt: None,
             revision: 0,
+            journal: None,
             node_closer: Closer::new(&[]),
             edge_closer: Closer::new(&[]),
             post: Post::default(),
@@ -185,6 +189,9 @@ impl World {
             self.close_edges_in_bulk(budget)?;
         }
         self.propagate(budget)?;
+        if let Some(conflict) = self.conflicts.first().cloned() {
+            self.note_conflict(&conflict);
+        }
         Ok(self.conflicts.is_empty())
     }
 

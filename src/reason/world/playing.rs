@@ -4,7 +4,7 @@ use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use arbory_automata::closure::Extent;
-use arbory_automata::{Budget, Clause, Exhausted, Game, Lemma, Scarcity, Tally, Verdict, Win};
+use arbory_automata::{Budget, Clause, Exhausted, Game, Lemma, Scarcity, Set, State, Tally, Verdict, Win};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -30,6 +30,12 @@ impl World {
         if let Verdict::Won(win) = *self.verdict(node, budget)? { Ok(win) } else { Err(Exhausted::Unconfirmed) }
     }
 
+    /// What the game below a root depends on.
+    pub fn standing(&mut self, node: Node) -> (Set<State>, Tally) {
+        let (label, profile) = (self.graph.label_id(node), self.profile_of_leaders(node));
+        (self.graph.labels[label].clone(), tally(&self.graph, label, profile, &self.game))
+    }
+
     fn verdict(&mut self, node: Node, budget: &Budget) -> Result<Arc<Verdict>, Exhausted> {
         self.verdict_on(node, self.graph.label_id(node), budget)
     }
@@ -41,14 +47,19 @@ impl World {
         if let Some(known) = self.outcomes.by_profile.get(&(label, profile)).filter(|_| owner.is_none()) {
             return Ok(Arc::clone(known));
         }
+        let mut played = None;
         let verdict = match self.outcomes.by_tally.entry((label, tally(&self.graph, label, profile, &self.game), owner))
         {
             Entry::Occupied(known) => Arc::clone(known.get()),
             Entry::Vacant(entry) => {
                 let verdict = self.game.play(&self.graph.labels[label], &entry.key().1, budget)?;
+                played = self.journal.as_ref().map(|_| entry.key().1.clone());
                 Arc::clone(entry.insert(Arc::new(verdict)))
             }
         };
+        if let (Some(tally), Verdict::Lost(lemmas)) = (played, &*verdict) {
+            self.note_loss(node, self.graph.labels[label].clone(), tally, lemmas);
+        }
         self.outcomes.by_profile.insert((label, profile), Arc::clone(&verdict));
         self.import_lemmas();
         Ok(verdict)

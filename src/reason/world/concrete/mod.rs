@@ -9,6 +9,7 @@ mod promote;
 mod roots;
 mod supply;
 mod unnamed;
+mod valuation;
 
 use std::sync::Arc;
 
@@ -19,6 +20,7 @@ use rustc_hash::FxHashMap;
 use self::promote::Promotions;
 use self::roots::RootValues;
 use self::unnamed::{Detectors, Inspection};
+pub use self::valuation::Valuation;
 use super::census::Census;
 use super::{Doubt, World};
 use crate::compile::{Cell, Cells, Comparing, Rule, Symbols};
@@ -93,12 +95,7 @@ impl World {
         }
         let census = Census::new(self, budget)?;
         let mut roots = RootValues::gather(self, budget)?;
-        let comparing = if roots.has_opaque || self.has_opaque_values(&census) {
-            // Two elements that are one value would have to agree on each opaque datatype.
-            Comparing::AllValues
-        } else {
-            self.comparing
-        };
+        let comparing = self.comparing_in(&roots, &census);
         let taken = match roots.solve(comparing, budget)? {
             Ok(taken) => taken,
             Err(conflicts) => return Ok(self.settle(conflicts)),
@@ -123,9 +120,11 @@ impl World {
         Ok(Finding::Model)
     }
 
-    fn has_opaque_values(&self, census: &Census) -> bool {
+    /// Two elements that are one value would have to agree on each opaque datatype.
+    fn comparing_in(&self, roots: &RootValues<'_>, census: &Census) -> Comparing {
         let (strategy, opaque) = (self.game.strategy(), self.ties.concrete.opaque());
-        census.iter().any(|(win, _, is_root)| !is_root && strategy[win].node.label.has_any(opaque))
+        let is_opaque = |(win, _, is_root): (_, _, bool)| !is_root && strategy[win].node.label.has_any(opaque);
+        if roots.has_opaque || census.iter().any(is_opaque) { Comparing::AllValues } else { self.comparing }
     }
 
     /// An equality that rests on no guess is certain, so its roots are merged for good.

@@ -98,7 +98,7 @@ impl World {
     }
 
     /// These nodes and all above them.
-    fn ancestors(&self, census: &Census, mut pending: Vec<Win>) -> FxHashSet<Win> {
+    pub(super) fn ancestors(&self, census: &Census, mut pending: Vec<Win>) -> FxHashSet<Win> {
         let strategy = self.game.strategy();
         let edges = census.iter().flat_map(|(win, ..)| strategy[win].children.iter().map(move |child| (child.0, win)));
         let (mut parents, mut found) = (edges.into_group_map(), FxHashSet::default());

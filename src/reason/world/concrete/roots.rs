@@ -19,6 +19,7 @@ use crate::reason::graph::Node;
 use crate::reason::world::World;
 
 pub type Taken = FxHashSet<Value>;
+type ByRoot = FxHashMap<Node, Value>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Slot {
@@ -43,6 +44,8 @@ pub struct RootValues<'w> {
     pub has_opaque: bool,
     /// Whether a comparison was left out because it needs to know what an opaque literal is.
     pub orders_opaque: bool,
+    /// Whether a value that could avoid all others may stay where it is.
+    pub lets_values_move: bool,
 }
 
 /// The slots that some constraints link, numbered from 0.
@@ -55,7 +58,7 @@ struct Part {
 /// The values chosen so far.
 #[derive(Default)]
 struct Assignment {
-    of_root: FxHashMap<Node, Value>,
+    of_root: ByRoot,
     /// Of the roots that must all differ.
     watched: FxHashMap<Value, Node>,
 }
@@ -75,6 +78,7 @@ impl<'w> RootValues<'w> {
             gaps: FxHashSet::default(),
             has_opaque: false,
             orders_opaque: false,
+            lets_values_move: true,
         };
         let mut bearers = FxHashMap::default();
         for node in world.nodes().filter(|&node| world.is_leader(node)) {
@@ -111,6 +115,16 @@ impl<'w> RootValues<'w> {
         comparing: Comparing,
         budget: &Budget,
     ) -> Result<Result<Taken, Vec<Clause<Atom>>>, Exhausted> {
+        let assignment = self.assignment(comparing, budget)?;
+        Ok(assignment.map(|of_root| of_root.into_values().chain(self.literals.keys().cloned()).collect()))
+    }
+
+    /// The same, by root and without the literals.
+    pub fn assignment(
+        &mut self,
+        comparing: Comparing,
+        budget: &Budget,
+    ) -> Result<Result<ByRoot, Vec<Clause<Atom>>>, Exhausted> {
         loop {
             let (mut assignment, mut collisions) = (Assignment::default(), Vec::new());
             let keyed = self.key_values.iter().filter_map(|node| Some(((*self.known.get(node)?).clone(), *node)));
@@ -127,7 +141,7 @@ impl<'w> RootValues<'w> {
                 return Ok(Err(std::mem::take(&mut self.conflicts)));
             }
             if collisions.is_empty() {
-                return Ok(Ok(assignment.of_root.into_values().chain(self.literals.keys().cloned()).collect()));
+                return Ok(Ok(assignment.of_root));
             }
             for [first, second] in collisions {
                 let difference = Constraint::identity([self.slot(first), self.slot(second)], false);
@@ -138,7 +152,7 @@ impl<'w> RootValues<'w> {
     }
 
     /// The one that stands for some equal roots: the one whose value is known, or else their leader.
-    fn spokesman(&self, node: Node) -> Node {
+    pub fn spokesman(&self, node: Node) -> Node {
         let mut equals = self.world.partners(node).iter().copied().chain([node]);
         equals.find(|equal| self.known.contains_key(equal)).unwrap_or_else(|| self.world.leader(node))
     }
@@ -156,7 +170,7 @@ impl<'w> RootValues<'w> {
         Some(node)
     }
 
-    fn is_opaque_literal(&self, root: Node) -> bool {
+    pub fn is_opaque_literal(&self, root: Node) -> bool {
         let mut equals = self.world.partners(root).iter().copied().chain([root]);
         !self.known.contains_key(&root) && equals.any(|equal| self.world.identities.names(equal).next().is_some())
     }
@@ -249,7 +263,7 @@ impl<'w> RootValues<'w> {
             self.rival(root, &solution[at], assignment, comparing).is_some()
         };
         let (mut solution, mut endless) = (solution, vec![false; slots.len()]);
-        if roots.iter().any(|root| collides(assignment, &solution, root)) {
+        if self.lets_values_move && roots.iter().any(|root| collides(assignment, &solution, root)) {
             endless = self.values.domain.endless(&conjunction, &solution, budget)?;
         }
         if roots.iter().any(|root| !endless[root.0] && collides(assignment, &solution, root)) {
