@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::session::{Session, source};
 use super::topic::{Subject, row_text};
 use super::{Error, Input, Reason, Reasoner, Topic};
+use crate::compile::expect_admissible;
 use crate::diagnostic::Diagnostic;
 use crate::diagram::Diagram;
 use crate::explain::Claim;
@@ -123,7 +124,8 @@ impl Session {
             };
             let Some(failure) = failure else { return Ok(None) };
             let is_failure = |(claim, _): &(Statement, _)| claim.axiom.leaves() == failure.axiom.leaves();
-            query = claims(&self.kb, &mut goal)?.into_iter().find(is_failure).and_then(|(_, query)| query);
+            query =
+                claims(&self.kb, &mut goal).into_iter().find(is_failure).and_then(|(_, query)| query).transpose()?;
             focus.extend(Signature::of(&goal, [&failure.axiom]).individuals);
             goal.statements.extend(Claim::Statement(failure).denial().filter(|_| query.is_none()));
             extended = Some(goal);
@@ -151,6 +153,7 @@ impl Session {
                 None => question.parts().to_vec(),
             },
         };
+        expect_admissible(&self.kb, &queries).map_err(Stop::Refused)?;
         Ok(model::certify(self.context(&self.kb, budget), &model, &queries))
     }
 
@@ -161,7 +164,8 @@ impl Session {
         model: &RegularModel,
         budget: &Budget,
     ) -> Result<Result<(), Objection>, Stop> {
-        let claims = claims(&self.kb, &mut goal)?;
+        let claims = claims(&self.kb, &mut goal);
+        expect_admissible(&goal, &[]).map_err(Stop::Refused)?;
         let mut verdict = match model::certify(self.context(&goal, budget), model, &[]) {
             Ok(()) => Err(Objection::Invalid("the goal is true in it".into())),
             objection => return Ok(objection),
@@ -172,7 +176,10 @@ impl Session {
             }
         };
         for query in claims.iter().filter_map(|(_, query)| query.as_ref()) {
-            attempt(model::certify(self.context(&goal, budget), model, std::slice::from_ref(query)));
+            attempt(match query {
+                Ok(query) => model::certify(self.context(&goal, budget), model, std::slice::from_ref(query)),
+                Err(_) => Err(Objection::Open("a blank node of the goal stands inside an expression".into())),
+            });
         }
         let ground = claims.into_iter().filter(|(_, query)| query.is_none()).map(|(claim, _)| claim).collect_vec();
         if let Some(origin) = ground.first().map(|claim| claim.origin) {

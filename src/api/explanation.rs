@@ -101,9 +101,11 @@ impl Session {
                     || first_unentailed(&self.kb, &mut goal.clone(), &mut self.engine, &self.settings, budget)?
                         .is_none()
                 {
-                    for (statement, query) in claims(&self.kb, &mut goal)? {
+                    for (statement, query) in claims(&self.kb, &mut goal) {
                         let text = write::kb::axiom(&goal, &statement.axiom);
-                        agenda.claims.push((text, query.map_or(Claim::Statement(statement), Claim::Match)));
+                        agenda
+                            .claims
+                            .push((text, query.transpose()?.map_or(Claim::Statement(statement), Claim::Match)));
                     }
                     agenda.extended = Some(*goal);
                 }
@@ -111,7 +113,7 @@ impl Session {
             Subject::Query(ref question, ref row) => {
                 let rows = self.rows(question, row.clone(), budget)?;
                 for row in rows.iter().take(most) {
-                    let text = if row.is_empty() {
+                    let text = if row.iter().all(Option::is_none) {
                         "true".into()
                     } else {
                         row_text(question, row, |it| write::kb::name(&self.kb, it))

@@ -113,10 +113,13 @@ impl Session {
         }
         let constants = question.parts().iter().flat_map(Query::constants).collect_vec();
         let row = read::kb::row::read(&source, question.columns(), &constants, &mut self.kb)?;
-        if question.parts().iter().all(|part| part.answer.len() != row.iter().flatten().count()) {
+        let filled =
+            question.columns().iter().zip(&row).filter(|(_, cell)| cell.is_some()).map(|(column, _)| &column[..]);
+        let filled = filled.sorted().collect_vec();
+        if question.parts().iter().all(|part| part.columns().into_iter().sorted().ne(filled.iter().copied())) {
             let columns = question.columns().iter().map(|column| format!("?{column}")).join(", ");
             return Err(source
-                .fault(0..source.text.len(), "the row lacks a value")
+                .fault(0..source.text.len(), "the query has no row with just these columns")
                 .note(format!("the columns are {columns}")));
         }
         Ok(row)

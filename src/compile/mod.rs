@@ -40,7 +40,7 @@ use self::normal::{Formula, Formulas, Way};
 use self::values::Opaque;
 use crate::data::Value;
 use crate::diagnostic::Diagnostic;
-use crate::logic::{Axiom, Kind, KnowledgeBase, Name, Predicate, Statement};
+use crate::logic::{Axiom, Kind, KnowledgeBase, Name, Predicate, Query, Statement};
 use crate::write;
 
 /// Why an input cannot be compiled.
@@ -123,6 +123,18 @@ impl Symbols {
             if kind == Kind::DataProperty { Predicate::DataProperty(name) } else { Predicate::Property(name) }
         };
         self.properties.iter().map(move |(&(name, kind), &step)| (property(name, kind), step))
+    }
+}
+
+/// Refuses statements and queries that break a rule of the logic, and so have no meaning.
+pub fn expect_admissible(kb: &KnowledgeBase, queries: &[Query]) -> Result<(), Diagnostic> {
+    let mut compiler = Compiler::new(kb);
+    match compiler
+        .statements(&[])
+        .and_then(|()| queries.iter().try_for_each(|query| compiler.query(query, false).map(drop)))
+    {
+        Err(Fault::Refused(diagnostic)) => Err(diagnostic),
+        _ => Ok(()),
     }
 }
 

@@ -78,7 +78,7 @@ pub(crate) struct Position {
     pub winner: Option<u8>,
     /// The node to which the owner moves, if that wins.
     pub choice: Option<usize>,
-    /// Whether it has more moves than the diagram.
+    /// Whether it may have more moves than the diagram.
     pub is_cut: bool,
 }
 

@@ -17,7 +17,7 @@ const MOST_CASES: usize = 32;
 /// How many are shown if there are more than that.
 const SAMPLE: usize = 3;
 /// The cases may have no end, so their search has a fixed effort.
-const POLLS: u64 = 3_000_000;
+const POLLS: u64 = 1_000_000;
 
 #[derive(Default)]
 pub struct Cases {

@@ -15,7 +15,7 @@ use super::Claim;
 use super::nearby::{Index, by_relevance};
 use crate::compile::drop_undeclared_paths;
 use crate::logic::{
-    Axiom, ConceptNode, Fact, Kind, KnowledgeBase, Name, Part, Predicate, RoleNode, Signature, Statement,
+    Axiom, ConceptNode, Fact, Kind, KnowledgeBase, Name, Origin, Part, Predicate, RoleNode, Signature, Statement,
 };
 use crate::reason::{Engine, Settings, Stop};
 
@@ -54,6 +54,8 @@ pub enum Item<'a> {
     Membership(Fact<1>),
     Link(Fact<2>),
     Value(Fact<2>),
+    /// That there is such an individual.
+    Name([Name; 1]),
 }
 
 impl<'a> Justifier<'a> {
@@ -69,7 +71,7 @@ impl<'a> Justifier<'a> {
         let facts = facts
             .chain(source.links.iter().copied().map(Item::Link))
             .chain(source.values.iter().copied().map(Item::Value));
-        let items = stated.iter().map(Item::Statement).chain(facts).collect_vec();
+        let mut items = stated.iter().map(Item::Statement).chain(facts).collect_vec();
         let mut signature = Signature::of(source, claim.denial().iter().map(|denial| &denial.axiom));
         if let Some(query) = claim.query() {
             query.body.parts().into_iter().for_each(|part| signature.add_part(source, part));
@@ -78,10 +80,13 @@ impl<'a> Justifier<'a> {
         let seeds = signature.individuals.iter().copied().collect_vec();
 
         // A name that no item has matters only if it is unique, in a domain that may be too small for it.
-        let mut trial = Trial { kb, source, claim, settings, budget, keeps_all_names: false };
-        trial.keeps_all_names = settings.unique_names && trial.follows(&items) != Some(true);
+        let mut trial = Trial { kb, source, claim, settings, budget };
+        let index = index.get_or_init(|| Index::new(&items));
+        if settings.unique_names && trial.follows(&items) != Some(true) {
+            items.extend(source.names.of_kind(Kind::Individual).map(|name| Item::Name([name])));
+        }
         let mut search = Search::new(budget, |items| trial.follows(items).map(|follows| !follows));
-        let nearest = index.get_or_init(|| Index::new(&items)).around(&items, &seeds).map(|number| items[number]);
+        let nearest = index.around(&items, &seeds).map(|number| items[number]);
         let near = search.grow(&items, nearest);
         let near = search.narrow(near);
         let needed = search.minimise(by_relevance(near, signature.predicates));
@@ -128,6 +133,7 @@ impl Item<'_> {
             Self::Statement(stated) => &stated.elements,
             Self::Membership(fact) => &fact.arguments,
             Self::Link(fact) | Self::Value(fact) => &fact.arguments,
+            Self::Name(name) => name,
         }
     }
 
@@ -137,6 +143,7 @@ impl Item<'_> {
             Self::Membership(fact) => vec![Predicate::Class(fact.predicate)],
             Self::Link(fact) => vec![Predicate::Property(fact.predicate)],
             Self::Value(fact) => vec![Predicate::DataProperty(fact.predicate)],
+            Self::Name(_) => Vec::new(),
         }
     }
 
@@ -151,6 +158,10 @@ impl Item<'_> {
         };
         match self {
             Self::Statement(stated) => stated.statement.clone(),
+            Self::Name([name]) => Statement {
+                axiom: Axiom::Member(kb.expressions.concept(ConceptNode::Thing), name),
+                origin: Origin { file: kb.add_file("<declaration>"), line: 0 },
+            },
             Self::Link(fact) => related(RoleNode::Property(fact.predicate), fact),
             Self::Value(fact) => related(RoleNode::DataProperty(fact.predicate), fact),
             Self::Membership(Fact { predicate, arguments: [member], origin }) => Statement {
@@ -168,7 +179,6 @@ struct Trial<'t> {
     claim: &'t Claim,
     settings: &'t Settings,
     budget: &'t Budget,
-    keeps_all_names: bool,
 }
 
 impl Trial<'_> {
@@ -180,8 +190,7 @@ impl Trial<'_> {
         let is_known =
             |&name: &Name| self.source.names.is(name, Kind::Individual) || self.source.names.is(name, Kind::Value);
         let constants = self.claim.query().into_iter().flat_map(|query| query.constants());
-        let others = self.keeps_all_names.then(|| self.source.names.iter()).into_iter().flatten();
-        constants.chain(others).filter(is_known).for_each(|name| kb.names.declare_element(name));
+        constants.filter(is_known).for_each(|name| kb.names.declare_element(name));
         for item in items.iter().copied().chain(denial.as_ref().map(Item::Statement)) {
             item.elements().iter().for_each(|&name| kb.names.declare_element(name));
             match item {
@@ -189,6 +198,7 @@ impl Trial<'_> {
                 Item::Membership(fact) => kb.memberships.push(fact),
                 Item::Link(fact) => kb.links.push(fact),
                 Item::Value(fact) => kb.values.push(fact),
+                Item::Name(_) => {}
             }
         }
     }
@@ -305,7 +315,7 @@ mod tests {
     use arbory_automata::Exhausted;
 
     use super::*;
-    use crate::logic::{Origin, Term};
+    use crate::logic::Term;
 
     /// Random links, told apart by their lines, which count from 0.
     fn links(count: u32, individuals: usize, random: &mut fastrand::Rng) -> Vec<Item<'static>> {

@@ -1,4 +1,4 @@
-//! Explanations of random cases, against the pipeline on their text and against small models.
+//! Explanations of random cases, against the pipeline on their statements alone.
 
 use itertools::Itertools;
 
@@ -20,7 +20,7 @@ fn follows(names: &KnowledgeBase, statements: &[&Statement], claim: &Claim, tria
 
 #[test]
 fn a_justification_is_enough_and_has_nothing_to_spare() {
-    let (mut walks, mut splits, mut unfinished) = (0, 0, 0);
+    let (mut finished, mut unfinished) = (0, 0);
     on_cases_of(0..150, usual_case, |trial @ Trial { kb, query, settings, budget }| {
         let mut engine = Engine::new(kb, settings, budget)?;
         let claim = match engine.is_consistent(kb, budget)?.then(|| engine.answer(kb, query, budget)).transpose()? {
@@ -33,22 +33,17 @@ fn a_justification_is_enough_and_has_nothing_to_spare() {
         budget.check()?;
         assert!(found.is_minimal);
         let all = found.statements.iter().collect_vec();
-        // Under unique names, one that only another statement has may be needed too.
-        assert!(follows(&justifier.kb, &all, &claim, trial)? || settings.unique_names);
+        assert!(follows(&justifier.kb, &all, &claim, trial)?);
         for rest in all.iter().copied().combinations(all.len().saturating_sub(1)).filter(|_| !all.is_empty()) {
             assert!(!follows(&justifier.kb, &rest, &claim, trial)?);
         }
         if let Some(query) = claim.query() {
             let found = cases(&mut justifier.kb, query, settings, budget);
             budget.check()?;
-            *match (found.are_all, found.cases.len()) {
-                (true, 0) => panic!("a match has a case"),
-                (true, 1) => &mut walks,
-                (true, _) => &mut splits,
-                (false, _) => &mut unfinished,
-            } += 1;
+            assert!(!found.are_all || !found.cases.is_empty());
+            *if found.are_all { &mut finished } else { &mut unfinished } += 1;
         }
         Ok(())
     });
-    assert!(walks > 10 && splits > 2 && unfinished * 5 < walks, "{walks} {splits} {unfinished}");
+    assert!(finished > 20 + 10 * unfinished, "{finished} {unfinished}");
 }

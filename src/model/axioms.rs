@@ -87,17 +87,25 @@ impl Checker<'_> {
             Axiom::Same(ref names) => self.roots(names)?.iter().all_equal(),
             Axiom::Distinct(ref names) => self.roots(names)?.iter().all_unique(),
             Axiom::Not(ref inner) => !self.negatively(|checker| checker.holds(inner))?,
-            Axiom::And(ref parts) => parts.iter().map(|part| self.holds(part)).fold_ok(true, |all, one| all && one)?,
-            Axiom::Or(ref parts) => parts.iter().map(|part| self.holds(part)).fold_ok(false, |any, one| any || one)?,
+            Axiom::And(ref parts) => !self.has_part(parts, false)?,
+            Axiom::Or(ref parts) => self.has_part(parts, true)?,
             Axiom::HasKey(concept, ref roles) => self.has_key(concept, roles)?,
             Axiom::Key(concept, ref paths) => self.is_key(concept, paths)?,
-            Axiom::DatatypeDefinition(name, range) if self.definition(name) == Some(range) => true,
+            Axiom::DatatypeDefinition(name, range) if self.definition(name) == Some(range) => {
+                self.datatype(name).map(|_| true)?
+            }
             Axiom::DatatypeDefinition(..) => {
                 return Err(Objection::Open(
-                    "a second definition of a datatype speaks of values beyond the model".into(),
+                    "a second or a denied definition of a datatype speaks of values beyond the model".into(),
                 ));
             }
         })
+    }
+
+    /// Whether some part has this truth value. One that is open matters only if none has.
+    fn has_part(&mut self, parts: &[Axiom], truth: bool) -> Result<bool, Objection> {
+        let verdicts = parts.iter().map(|part| self.holds(part).map(|holds| holds == truth)).collect_vec();
+        if verdicts.contains(&Ok(true)) { Ok(true) } else { verdicts.into_iter().try_fold(false, |_, verdict| verdict) }
     }
 
     fn includes(&mut self, sub: Concept, sup: Concept) -> Result<bool, Objection> {

@@ -3,6 +3,8 @@
 //! A model spells out the values of its roots. Where a path ends at an inner value or climbs to a parent, the model does
 //! not settle a comparison, and the checker's *benefit* decides.
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -13,7 +15,7 @@ use super::graph::Mark;
 use super::hierarchy::Letter;
 use super::ranges::known_value;
 use crate::data::{Relation, Value};
-use crate::logic::{Comparison, Concept, FeaturePath, Kind, Operand, Role};
+use crate::logic::{Comparison, Concept, FeaturePath, Operand, Role};
 
 impl Checker<'_> {
     pub(super) fn comparison(&mut self, comparison: &Comparison) -> Result<Mark, Objection> {
@@ -59,11 +61,8 @@ impl Checker<'_> {
 
     /// OWL's key, which binds the roots that an IRI names.
     pub(super) fn has_key(&mut self, concept: Concept, roles: &[Role]) -> Result<bool, Objection> {
-        let (members, names) = (self.possible(concept)?, &self.kb.names);
-        let mut named = self.roots(&names.of_kind(Kind::Individual).filter(|&it| !names.is_blank(it)).collect_vec())?;
-        named.extend(&self.model.keyed);
-        let bound = named.iter().copied().unique().filter(|&root| self.graph.nodes[root].has(members)).collect_vec();
-        let named = FxHashSet::from_iter(named);
+        let (members, named) = (self.possible(concept)?, BTreeSet::from_iter(self.model.keyed.iter().copied()));
+        let bound = named.iter().copied().filter(|&root| self.graph.nodes[root].has(members)).collect_vec();
         let mut bearers = FxHashMap::default();
         for root in bound {
             let mut columns = Vec::new();
@@ -108,14 +107,18 @@ impl Checker<'_> {
         self.in_all(self.objects, &each)
     }
 
-    /// The end of a path that never climbs to a parent. Its properties are functional, or else the model is invalid.
+    /// The end of a path that never forks, and never climbs to a parent.
     fn follow(&self, start: usize, path: &FeaturePath) -> Option<usize> {
         let graph = &self.graph;
         let steps = path.steps.iter().map(|&name| (name, false)).chain([(path.feature, true)]);
         steps.into_iter().try_fold(start, |node, (name, is_data)| {
-            let mut edges =
+            let edges =
                 graph.links(node).chain(graph.descents(node)).chain(graph.anchors(node)).chain(graph.own_loop(node));
-            edges.find(|&edge| Step::Listed { name, is_data }.holds(graph, edge)).map(|edge| edge.to)
+            edges
+                .filter(|&edge| Step::Listed { name, is_data }.holds(graph, edge))
+                .exactly_one()
+                .ok()
+                .map(|edge| edge.to)
         })
     }
 

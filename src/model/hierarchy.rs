@@ -132,7 +132,7 @@ fn steps<'a>(expressions: &Expressions, word: &'a [Letter]) -> impl Iterator<Ite
         .filter(|letter| !matches!(letter, Letter::Other(role, _) if matches!(expressions[*role], RoleNode::Test(_))))
 }
 
-/// A chain of roles, or its inverse, with the unions multiplied out.
+/// A chain of roles, or its inverse, with the unions at its two ends multiplied out.
 fn words(expressions: &Expressions, chain: &[Role], inverted: bool) -> Vec<Vec<Letter>> {
     let alternatives = |&role: &Role| match &expressions[role] {
         &RoleNode::Property(name) => vec![vec![Letter::Property(Directed { name, inverted })]],
@@ -141,7 +141,12 @@ fn words(expressions: &Expressions, chain: &[Role], inverted: bool) -> Vec<Vec<L
         RoleNode::Union(parts) => parts.iter().flat_map(|&part| words(expressions, &[part], inverted)).collect(),
         _ => vec![vec![Letter::Other(role, inverted)]],
     };
-    let mut factors = chain.iter().map(alternatives).collect_vec();
+    let steps = chain.iter().positions(|&role| !matches!(expressions[role], RoleNode::Test(_))).collect_vec();
+    let is_inside = |index| steps.first() < Some(&index) && Some(&index) < steps.last();
+    let factor = |(index, role): (usize, &Role)| {
+        if is_inside(index) { vec![vec![Letter::Other(*role, inverted)]] } else { alternatives(role) }
+    };
+    let mut factors = chain.iter().enumerate().map(factor).collect_vec();
     if inverted {
         factors.reverse();
     }

@@ -1,7 +1,7 @@
 //! What a model must be before any statement is evaluated in it, and the values that it may leave unsaid.
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::Graph;
 use super::ranges::{Ranges, known_value};
@@ -28,7 +28,8 @@ impl RegularModel {
         Ok(model)
     }
 
-    /// The same model, in which every literal has a root, and so has each inner value that is alone in its cell.
+    /// The same model, in which every literal has a root, and so has each inner value that is alone in its cell. All
+    /// the roots that keys bind are listed as keyed.
     fn completed(&self, context: Context<'_>, queries: &[Query]) -> Result<Self, Objection> {
         let kb = context.kb;
         self.check_shape(kb)?;
@@ -46,6 +47,9 @@ impl RegularModel {
             .chain(queries.iter().flat_map(Query::constants));
         let (literals, individuals): (Vec<_>, Vec<_>) = names.partition(|&name| kb.names.is_literal(name));
         self.check_naming(context, &individuals)?;
+        let is_used = FxHashSet::from_iter(individuals.iter().copied());
+        model.named.retain(|name, _| is_used.contains(name) || kb.names.is_literal(*name));
+        model.keyed.extend(individuals.iter().filter(|&&name| !kb.names.is_blank(name)).map(|name| self.named[name]));
         literals.into_iter().try_for_each(|literal| model.place_literal(kb, literal, &mut roots))?;
 
         let ranges = Ranges::new(kb, &model);

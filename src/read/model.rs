@@ -8,7 +8,7 @@ use serde::Deserialize;
 use super::Source;
 use crate::data::{self, OTHER, Surd, Value};
 use crate::diagnostic::Diagnostic;
-use crate::logic::vocabulary::OWL;
+use crate::logic::vocabulary::{OWL, XSD};
 use crate::logic::{self, Names, Term};
 use crate::model::{Anchor, Branch, Datum, Element, RegularModel};
 use crate::write::model::{Document, Edge, FORMAT, Literal, Node, VERSION};
@@ -128,6 +128,9 @@ fn value(spelt: &Literal) -> Option<Value> {
     };
     if spelt.datatype == OTHER {
         spelt.text.parse().ok().map(Value::Other)
+    } else if spelt.datatype.strip_prefix(XSD) == Some("anyURI") {
+        // A literal would lose the spaces around it.
+        Some(Value::Uri(spelt.text[..].into()))
     } else if spelt.datatype.strip_prefix(OWL) == Some("real") {
         let (whole, roots) = spelt.text.strip_suffix("√2")?.split_once(" + ")?;
         let surd = Surd { rational: rational(whole)?, roots: rational(roots).filter(|roots| !roots.is_zero())? };

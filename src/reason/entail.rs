@@ -59,17 +59,17 @@ pub fn first_unentailed(
 }
 
 /// Takes all the claims out of `goal`, which then holds the premise. One with blank nodes comes with its query.
-pub fn claims(premise: &KnowledgeBase, goal: &mut KnowledgeBase) -> Result<Vec<(Statement, Option<Query>)>, Stop> {
+pub fn claims(premise: &KnowledgeBase, goal: &mut KnowledgeBase) -> Vec<(Statement, Option<Result<Query, Stop>>)> {
     let claims = take_claims(goal, &KnowledgeBase::default());
     adopt(goal, premise);
     let (existential, ground): (Vec<_>, Vec<_>) = claims.into_iter().partition(|claim| !blanks(goal, claim).is_empty());
     let mut claims = ground.into_iter().map(|claim| (claim, None)).collect_vec();
     for claim in connect(goal, existential) {
-        let query = query(goal, &claim)?;
+        let query = query(goal, &claim);
         claims.push((claim, Some(query)));
     }
     claims.sort_by_key(|(claim, _)| claim.origin);
-    Ok(claims)
+    claims
 }
 
 fn adopt(goal: &mut KnowledgeBase, premise: &KnowledgeBase) {

@@ -195,7 +195,8 @@ impl<'a> Painter<'a> {
                 priority: self.board.survey.arena.priority(position),
                 winner: self.winner(position).map(|winner| winner as u8),
                 choice: choice.map(index),
-                is_cut: false,
+                is_cut: choice.is_none()
+                    && [None, Some(self.board.survey.arena.owner(position))].contains(&self.winner(position)),
             });
             diagram.add(Node { position: part, ..node });
             for to in moves {
@@ -227,6 +228,9 @@ impl<'a> Painter<'a> {
     }
 
     fn choice(&self, position: Position) -> Option<Position> {
+        if self.trace.has_model && matches!(self.tops.get(&position), Some(Top::Start)) {
+            return self.moves(position, false).pop();
+        }
         let is_known = self.winner(position) == Some(self.solution?.winner(position));
         self.solution?.choice(position).filter(|_| is_known).and(self.moves(position, true).pop())
     }

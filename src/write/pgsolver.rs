@@ -7,7 +7,7 @@ use itertools::Itertools;
 use crate::diagram::{Diagram, Position, printable};
 
 /// Every node must have a move there. So one whose owner is stuck, or whose winning move was cut off, gets a loop that
-/// its winner wins.
+/// its winner wins, and Odd if that is not known.
 pub fn write(diagram: &Diagram, out: &mut dyn Write) -> io::Result<()> {
     let positions: Option<Vec<Position>> = diagram.nodes.iter().map(|node| node.position).collect();
     let Some(positions) = positions.filter(|positions| !positions.is_empty()) else {
@@ -20,7 +20,7 @@ pub fn write(diagram: &Diagram, out: &mut dyn Write) -> io::Result<()> {
     {
         let (priority, moves) = match moves.remove(&index) {
             Some(moves) if !is_cut => (priority, moves),
-            _ => (winner.unwrap_or(1 - owner).into(), vec![index]),
+            _ => (winner.unwrap_or(1).into(), vec![index]),
         };
         let texts = [&node.title].into_iter().chain(node.lines.iter().map(|line| &line.text));
         // A name there has no escapes.

@@ -13,10 +13,6 @@ fn folder() -> Folder {
     Folder::with(&[examples[0], examples[1], ("drive.kb", include_str!("../../examples/drive.kb"))])
 }
 
-fn read(folder: &Folder, name: &str) -> String {
-    fs::read_to_string(folder.0.path().join(name)).unwrap()
-}
-
 #[test]
 fn the_manual_shows_what_the_commands_print() {
     let (manual, folder) = (include_str!("../../docs/updates.md").replace('\r', ""), folder());
@@ -33,11 +29,11 @@ fn the_database_is_replaced_only_when_asked_and_valid() {
     apply(&["finish(p1)", "--out", "./projects-db.kb"]).ends(2, "").says("--in-place");
     apply(&["finish(p1)", "--out", "projects.kb"]).ends(2, "").says("would overwrite");
     assert_eq!(apply(&["finishHastily(p1)", "--in-place"]).says("left as it was").status, 1);
-    assert_eq!(read(&folder, "projects-db.kb"), STAFF);
+    assert_eq!(folder.read("projects-db.kb"), STAFF);
 
     let printed = apply(&["finish(p1)"]).out;
     apply(&["finish(p1)", "--in-place"]).ends(0, "valid\n").says("1 fact added, 5 facts removed");
-    assert_eq!(read(&folder, "projects-db.kb"), printed);
+    assert_eq!(folder.read("projects-db.kb"), printed);
 }
 
 #[test]
@@ -48,7 +44,7 @@ fn rdf_is_written_in_the_syntax_that_the_ending_names() {
     for (db, out) in [("0.ttl", "1.rdf"), ("1.rdf", "2.nt.gz"), ("2.nt.gz", "3.ttl"), ("3.ttl", "4.nt")] {
         folder.run(&["apply", "projects.kb", "--db", db, "--run", "finish(p)", "--out", out]).ends(0, "valid\n");
     }
-    let triples = read(&folder, "4.nt");
+    let triples = folder.read("4.nt");
     assert_eq!(triples.lines().count(), 7);
     assert!(triples.contains("<http://e.test/FinishedPrj> .") && triples.contains(r#""<a>\r& \"b\"""#), "{triples}");
 

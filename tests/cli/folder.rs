@@ -26,6 +26,14 @@ impl Folder {
         Self(folder)
     }
 
+    pub fn write(&self, name: &str, text: &str) {
+        fs::write(self.0.path().join(name), text).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_arbory"));
         command.current_dir(&self.0).args(arguments).env("NO_COLOR", "1");

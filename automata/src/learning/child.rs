@@ -95,7 +95,8 @@ impl Play<'_> {
         let mut always_lacked: Option<Vec<State>> = None;
         let mut asked: Vec<State> = Vec::new();
         loop {
-            self.budget.check()?;
+            // Each round looks through the claims.
+            self.budget.spend(1 + self.claims.count())?;
             let trial =
                 always_lacked.as_ref().and_then(|states| states.last()).map(|&state| !Fact::Parent(state).literal());
             assumptions.extend(trial);

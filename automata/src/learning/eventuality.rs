@@ -67,6 +67,10 @@ pub(super) struct Claims {
 }
 
 impl Claims {
+    pub fn count(&self) -> usize {
+        self.standing.len()
+    }
+
     pub fn owner(&self, selector: u32) -> NodeId {
         self.owners[&selector]
     }

@@ -44,7 +44,9 @@ export function exampleOf(lesson) {
  */
 export function toFragment(lesson, example) {
   const given = new Map(Object.entries(exampleOf(lesson)));
-  const changed = Object.entries(example).filter(([key, value]) => value !== given.get(key) || (key === "view" && !lesson));
+  const changed = Object.entries(example).filter(
+    ([key, value]) => value !== given.get(key) || (key === "view" && !lesson),
+  );
   const pairs = changed.map(([key, value]) => [key, String(value)]);
   return `#${new URLSearchParams(lesson ? [["lesson", lesson.name], ...pairs] : pairs)}`;
 }

@@ -51,7 +51,9 @@ export function field(id) {
  */
 export function paragraph(text) {
   const parts = text.split(/(`[^`]+`|\*[^*]+\*)/);
-  const marked = parts.map((part, index) => (index % 2 ? element(part[0] === "`" ? "code" : "em", {}, part.slice(1, -1)) : part));
+  const marked = parts.map((part, index) =>
+    index % 2 ? element(part[0] === "`" ? "code" : "em", {}, part.slice(1, -1)) : part,
+  );
   return element("p", {}, ...marked);
 }
 
@@ -75,7 +77,12 @@ export function steerTabs(list) {
   list.addEventListener("keydown", (event) => {
     const tabs = [...list.querySelectorAll("button")];
     const at = tabs.findIndex((tab) => tab === event.target);
-    const to = new Map([["ArrowLeft", at - 1], ["ArrowRight", at + 1], ["Home", 0], ["End", -1]]).get(event.key);
+    const to = new Map([
+      ["ArrowLeft", at - 1],
+      ["ArrowRight", at + 1],
+      ["Home", 0],
+      ["End", -1],
+    ]).get(event.key);
     if (to === undefined || event.altKey) return;
     event.preventDefault();
     tabs.at(to % tabs.length)?.focus();

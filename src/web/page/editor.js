@@ -29,7 +29,9 @@ export class Editor {
     this.area.value.split("\n").forEach((text, index) => {
       const mark = byLine.get(index + 1);
       const [start, end] = mark?.columns ?? [];
-      const parts = mark?.columns ? [text.slice(0, start), element("mark", {}, text.slice(start, end)), text.slice(end)] : [text];
+      const parts = mark?.columns
+        ? [text.slice(0, start), element("mark", {}, text.slice(start, end)), text.slice(end)]
+        : [text];
       lines.append(element("div", mark ? { class: mark.level } : {}, ...parts));
     });
     this.backdrop.replaceChildren(lines);

@@ -28,7 +28,11 @@ export class GamePanel {
     /** @type {((node: number) => void) | undefined} */
     this.pick = undefined;
     /** @type {[string, () => void][]} */
-    const modes = [["Solved", () => this.solved()], ["Explore", () => this.explore()], ["Play", () => this.play([0])]];
+    const modes = [
+      ["Solved", () => this.solved()],
+      ["Explore", () => this.explore()],
+      ["Play", () => this.play([0])],
+    ];
     const buttons = modes.map(([name, start]) =>
       button(name, () => {
         buttons.forEach((other) => other.setAttribute("aria-pressed", String(other.textContent === name)));
@@ -36,7 +40,13 @@ export class GamePanel {
         start();
       }),
     );
-    this.element = element("div", { class: "game" }, element("div", { class: "bar" }, ...buttons), this.said, this.controls);
+    this.element = element(
+      "div",
+      { class: "game" },
+      element("div", { class: "bar" }, ...buttons),
+      this.said,
+      this.controls,
+    );
     viewer.svg.addEventListener("click", ({ target }) => {
       const offered = target instanceof Element && target.closest(".offered");
       if (offered) this.pick?.(Number(offered.getAttribute("data-node")));
@@ -46,12 +56,18 @@ export class GamePanel {
 
   /** @returns {void} */
   solved() {
-    this.paint(() => "", () => "", true);
+    this.paint(
+      () => "",
+      () => "",
+      true,
+    );
     this.controls.replaceChildren();
     this.said.replaceChildren(
       element("p", {}, named(0), " moves at round positions, and ", named(1), " at square ones."),
       element("p", {}, "A position has the colour of whoever wins from it, and the winning move is bold."),
-      ...(this.graph.nodes.some(({ priority }) => priority === 1) ? [element("p", {}, "A double border is priority 2, and a node that owes has priority 1.")] : []),
+      ...(this.graph.nodes.some(({ priority }) => priority === 1)
+        ? [element("p", {}, "A double border is priority 2, and a node that owes has priority 1.")]
+        : []),
     );
   }
 
@@ -61,21 +77,40 @@ export class GamePanel {
    */
   explore() {
     const count = this.graph.nodes.length;
-    const slider = element("input", { type: "range", min: "1", max: String(count), value: "1", "aria-label": "Positions explored" });
+    const slider = element("input", {
+      type: "range",
+      min: "1",
+      max: String(count),
+      value: "1",
+      "aria-label": "Positions explored",
+    });
     /** @type {(by: number) => void} */
     const step = (by) => {
       slider.valueAsNumber += by;
       const last = slider.valueAsNumber - 1;
       const hide = (/** @type {number} */ node) => (node > last ? "ahead" : "");
-      this.paint((node) => (node === last ? "current" : hide(node)), (from, to) => hide(Math.max(from, to)), false);
+      this.paint(
+        (node) => (node === last ? "current" : hide(node)),
+        (from, to) => hide(Math.max(from, to)),
+        false,
+      );
       const { owner, priority } = this.graph.nodes[last];
       this.said.replaceChildren(
         element("p", {}, `Position ${last + 1} of ${count}: `, element("strong", {}, this.describe(last))),
-        element("p", {}, named(owner), this.moves(last).length || this.graph.nodes[last].is_cut ? " is to move" : " is stuck", `, at priority ${priority}.`),
+        element(
+          "p",
+          {},
+          named(owner),
+          this.moves(last).length || this.graph.nodes[last].is_cut ? " is to move" : " is stuck",
+          `, at priority ${priority}.`,
+        ),
       );
     };
     slider.addEventListener("input", () => step(0));
-    const [back, on] = [button("‹", () => step(-1), { "aria-label": "Step back" }), button("›", () => step(1), { "aria-label": "Step on" })];
+    const [back, on] = [
+      button("‹", () => step(-1), { "aria-label": "Step back" }),
+      button("›", () => step(1), { "aria-label": "Step on" }),
+    ];
     this.controls.replaceChildren(element("div", { class: "bar" }, back, slider, on));
     step(0);
   }
@@ -92,9 +127,17 @@ export class GamePanel {
     if (!cycle.length && owner === this.winner && choice !== null) return this.play([...path, choice]);
 
     const offers = cycle.length || owner === this.winner ? [] : this.moves(here);
-    const isOnPath = (/** @type {number} */ from, /** @type {number} */ to) => path.some((node, at) => node === from && path[at + 1] === to);
+    const isOnPath = (/** @type {number} */ from, /** @type {number} */ to) =>
+      path.some((node, at) => node === from && path[at + 1] === to);
     this.paint(
-      (node) => (node === here ? "current" : offers.some(({ to }) => to === node) ? "offered" : path.includes(node) ? "" : "aside"),
+      (node) =>
+        node === here
+          ? "current"
+          : offers.some(({ to }) => to === node)
+            ? "offered"
+            : path.includes(node)
+              ? ""
+              : "aside",
       (from, to) => (isOnPath(from, to) || (from === here && offers.length) ? "" : "aside"),
       false,
     );
@@ -102,9 +145,16 @@ export class GamePanel {
     let outcome = ["Your move."];
     if (cycle.length) {
       const highest = Math.max(...cycle.map((node) => this.graph.nodes[node].priority));
-      outcome = [`The play has come round to this position again. The highest priority on the way is ${highest}, so `, named(highest % 2), " wins."];
+      outcome = [
+        `The play has come round to this position again. The highest priority on the way is ${highest}, so `,
+        named(highest % 2),
+        " wins.",
+      ];
     } else if (!offers.length) {
-      outcome = isCut || owner === this.winner ? ["The game goes on past the cut. Show more states to follow it."] : ["You cannot move, so ", named(this.winner), " wins."];
+      outcome =
+        isCut || owner === this.winner
+          ? ["The game goes on past the cut. Show more states to follow it."]
+          : ["You cannot move, so ", named(this.winner), " wins."];
     }
     this.said.replaceChildren(
       element("p", {}, "You are ", named(reader), ". The play is at ", element("strong", {}, this.describe(here)), "."),
@@ -112,8 +162,13 @@ export class GamePanel {
     );
     this.pick = (node) => this.play([...path, node]);
     const hadFocus = this.controls.contains(document.activeElement);
-    const moves = offers.map(({ to, label }) => button(`→ ${label && `${label}: `}${this.describe(to)}`, () => this.pick?.(to)));
-    this.controls.replaceChildren(...moves, button("Start again", () => this.play([0])));
+    const moves = offers.map(({ to, label }) =>
+      button(`→ ${label && `${label}: `}${this.describe(to)}`, () => this.pick?.(to)),
+    );
+    this.controls.replaceChildren(
+      ...moves,
+      button("Start again", () => this.play([0])),
+    );
     if (hadFocus) this.controls.querySelector("button")?.focus();
   }
 

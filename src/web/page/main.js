@@ -118,7 +118,10 @@ async function ask(signal) {
  */
 function show(reply) {
   const { faults = [], unknown, idle, explanation, counterexample } = reply;
-  const cited = (explanation?.citations ?? counterexample?.breaches ?? []).map((it) => ({ ...it, level: counterexample ? "warning" : "cited" }));
+  const cited = (explanation?.citations ?? counterexample?.breaches ?? []).map((it) => ({
+    ...it,
+    level: counterexample ? "warning" : "cited",
+  }));
   editors.forEach((editor, id) => editor.mark([...faults, ...cited].filter(({ file }) => file === id)));
   byId("faults").replaceChildren(...faults.map(listed));
   const error = faults.find(({ level }) => level === "error");
@@ -139,7 +142,11 @@ function show(reply) {
 function listed(fault) {
   const { level, message, notes, file, line } = fault;
   const text = `${[file, line].filter(Boolean).join(", line ")}${file ? ": " : ""}${[message, ...notes].join("; ")}`;
-  return element("li", { class: level }, editors.has(file ?? "") ? button(text, () => reveal(fault), { class: "link" }) : text);
+  return element(
+    "li",
+    { class: level },
+    editors.has(file ?? "") ? button(text, () => reveal(fault), { class: "link" }) : text,
+  );
 }
 
 /**
@@ -171,7 +178,13 @@ byId("lessons").addEventListener("change", () => {
   open(chosen, chosen ? exampleOf(chosen) : own);
 });
 byId("stages").append(
-  ...setup.stages.map(({ name }, index) => button(`${index + 1} ${name}`, () => change({ view: name }), { id: `stage-${name}`, role: "tab", "aria-controls": "stage" })),
+  ...setup.stages.map(({ name }, index) =>
+    button(`${index + 1} ${name}`, () => change({ view: name }), {
+      id: `stage-${name}`,
+      role: "tab",
+      "aria-controls": "stage",
+    }),
+  ),
 );
 byId("files").hidden = !setup.loaded.length;
 byId("files").lastElementChild?.append(`With ${setup.loaded.join(", ")}`);
@@ -188,7 +201,10 @@ byId("why-not").addEventListener("submit", (event) => {
 byId("widen").addEventListener("click", () => widen(byId("widen").getAttribute("aria-pressed") === "false"));
 byId("copy").addEventListener("click", async () => {
   history.replaceState(null, "", toFragment(lesson, example));
-  const isCopied = await navigator.clipboard?.writeText(location.href).then(() => true, () => false);
+  const isCopied = await navigator.clipboard?.writeText(location.href).then(
+    () => true,
+    () => false,
+  );
   byId("status").textContent = isCopied ? "The link is copied." : "Copy the link from the address bar.";
 });
 addEventListener("hashchange", openAddress);

@@ -65,7 +65,12 @@ export class Viewer {
       this.centre(this.svg.querySelector(".current") ?? this.svg.querySelector(".node"));
     }).observe(this.element);
     canvas.addEventListener("keydown", ({ key, ctrlKey, metaKey }) => {
-      const factors = new Map([["+", STEP], ["=", STEP], ["-", 1 / STEP], ["0", this.fitting() / this.scale]]);
+      const factors = new Map([
+        ["+", STEP],
+        ["=", STEP],
+        ["-", 1 / STEP],
+        ["0", this.fitting() / this.scale],
+      ]);
       if (factors.has(key) && !ctrlKey && !metaKey) this.zoom(this.scale * (factors.get(key) ?? 1));
     });
     canvas.addEventListener("wheel", (event) => {
@@ -81,7 +86,11 @@ export class Viewer {
   /** @returns {number} */
   fitting() {
     const textSize = parseFloat(getComputedStyle(document.documentElement).fontSize);
-    return Math.min((LARGEST * textSize) / 15, (this.canvas.offsetWidth - 4) / this.size[0], (this.canvas.offsetHeight - 4) / this.size[1]);
+    return Math.min(
+      (LARGEST * textSize) / 15,
+      (this.canvas.offsetWidth - 4) / this.size[0],
+      (this.canvas.offsetHeight - 4) / this.size[1],
+    );
   }
 
   /**
@@ -94,7 +103,8 @@ export class Viewer {
     this.isZoomed = true;
     this.resize(Math.max(0.02, Math.min(6, scale)));
     this.canvas.scrollLeft = ((scrollLeft + clientWidth / 2) / scrollWidth) * this.canvas.scrollWidth - clientWidth / 2;
-    this.canvas.scrollTop = ((scrollTop + clientHeight / 2) / scrollHeight) * this.canvas.scrollHeight - clientHeight / 2;
+    this.canvas.scrollTop =
+      ((scrollTop + clientHeight / 2) / scrollHeight) * this.canvas.scrollHeight - clientHeight / 2;
   }
 
   /**
@@ -115,6 +125,9 @@ export class Viewer {
   centre(part) {
     if (!part) return;
     const [inner, outer] = [part, this.canvas].map((it) => it.getBoundingClientRect());
-    this.canvas.scrollBy(inner.x - outer.x + (inner.width - outer.width) / 2, inner.y - outer.y + (inner.height - outer.height) / 2);
+    this.canvas.scrollBy(
+      inner.x - outer.x + (inner.width - outer.width) / 2,
+      inner.y - outer.y + (inner.height - outer.height) / 2,
+    );
   }
 }
