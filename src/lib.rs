@@ -31,6 +31,7 @@
 //! # Ok::<(), arbory::Error>(())
 //! ```
 
+mod algebra;
 mod api;
 mod change;
 mod circuit;

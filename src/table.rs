@@ -7,8 +7,8 @@ use crate::logic::{self, Terms};
 use crate::read::kb::spelling::local_name;
 use crate::write::term::qualified;
 
-/// The certain answers of a query. No row stands twice, and rows are sorted column by column: empty cells, then IRIs,
-/// blank nodes and literals, each kind by its text.
+/// The certain answers of a query. No row stands twice, but for equal groups of GROUP BY. Without ORDER BY, rows are
+/// sorted column by column: empty cells, then IRIs, blank nodes and literals, each kind by its text.
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub struct Table {
     columns: Vec<String>,
@@ -29,7 +29,7 @@ impl Table {
         &self.columns
     }
 
-    /// Each row has a cell for each column. A cell is empty where a branch of a `UNION` does not bind its variable.
+    /// Each row has a cell for each column. A cell is empty where its variable is not bound.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = &[Option<Term>]> {
         let width = self.columns.len();
         (0..self.len).map(move |row| &self.cells[row * width..][..width])

@@ -12,7 +12,7 @@ use crate::compile::expect_admissible;
 use crate::diagnostic::Diagnostic;
 use crate::diagram::Diagram;
 use crate::explain::Claim;
-use crate::logic::{Axiom, KnowledgeBase, Query, Signature, Statement};
+use crate::logic::{Axiom, Kind, KnowledgeBase, Name, Query, Signature, Statement};
 use crate::model::{self, Context, Objection, RegularModel};
 use crate::read;
 use crate::reason::entail::{claims, first_unentailed};
@@ -165,6 +165,11 @@ impl Session {
         budget: &Budget,
     ) -> Result<Result<(), Objection>, Stop> {
         let claims = claims(&self.kb, &mut goal);
+        // The blank nodes of a goal are variables, so a model need not say what they denote.
+        let is_variable = |name: Name| goal.names.is_blank(name) && name.index() >= self.kb.names.len();
+        let individuals: Vec<_> = goal.names.of_kind(Kind::Individual).filter(|&name| !is_variable(name)).collect();
+        goal.names.forget(Kind::Individual);
+        individuals.into_iter().for_each(|name| goal.names.declare(name, Kind::Individual));
         expect_admissible(&goal, &[]).map_err(Stop::Refused)?;
         let mut verdict = match model::certify(self.context(&goal, budget), model, &[]) {
             Ok(()) => Err(Objection::Invalid("the goal is true in it".into())),

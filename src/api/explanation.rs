@@ -146,6 +146,7 @@ impl Session {
             }
             Answer::Yes => vec![row.unwrap_or_default()],
             Answer::No => Vec::new(),
+            Answer::Graph(_) => unreachable!("a plain query constructs nothing"),
             Answer::Unknown(reason) => return Err(Stop::Unknown(reason.to_string())),
         })
     }

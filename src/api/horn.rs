@@ -10,7 +10,7 @@ use crate::diagnostic::Diagnostic;
 use crate::ekab::Planner;
 use crate::ekab::task::Task;
 use crate::finite::Horizon;
-use crate::logic::{Kind, KnowledgeBase, Part, Query, Question, RoleNode, Term};
+use crate::logic::{Kind, KnowledgeBase, Part, Query, Question, RoleNode};
 use crate::read::pddl;
 use crate::reason::{Settings, Stop};
 use crate::write::datalog::{Dialect, Writer};
@@ -149,9 +149,6 @@ impl Reasoner {
 
 /// Reads a query for data that is yet to come.
 fn open_query(query: &Input, kb: &mut KnowledgeBase) -> Result<(Query, Vec<Diagnostic>), Diagnostic> {
-    // It stands for the properties that only the data has.
-    let unseen = kb.names.intern(Term::Blank("unseen"));
-    kb.names.declare(unseen, Kind::ObjectProperty);
     let text = source(&query.0, kb)?;
     let read = |kb: &mut KnowledgeBase| match read::question(&text, kb)? {
         (Question::Ask(query), warnings) => Ok((query, warnings)),
@@ -164,7 +161,7 @@ fn open_query(query: &Input, kb: &mut KnowledgeBase) -> Result<(Query, Vec<Diagn
         _ => None,
     };
     let mut names: Vec<_> = kb.expressions.within(first.body.parts()).filter_map(property).collect();
-    if names.contains(&unseen) {
+    if read::has_negated_set(&text.text) {
         return Err(Diagnostic::new("a negated property set depends on the data, so it cannot be rewritten"));
     }
     names.retain(|&name| !kb.names.is(name, Kind::ObjectProperty));

@@ -4,6 +4,8 @@ use std::time::{Duration, Instant};
 
 use arbory_automata::Exhausted;
 
+use super::footprint::resident_bytes;
+
 /// When to give up and answer "unknown". The first limit reached ends the call.
 ///
 /// The call returns at once, and the reading or the search stops soon after.
@@ -13,6 +15,7 @@ pub struct Limits {
     time: Option<Duration>,
     deadline: Option<Instant>,
     memory: Option<u64>,
+    memory_of_call: Option<u64>,
     elements: Option<usize>,
 }
 
@@ -40,6 +43,19 @@ impl Limits {
         self
     }
 
+    /// The most memory, in bytes, that a step of a call may add, whatever other reasoners hold.
+    ///
+    /// This takes Linux, and a reasoner with [one thread](super::Loader::threads). On other systems all that the
+    /// process gains during the step counts.
+    pub fn memory_of_call(mut self, bytes: u64) -> Self {
+        self.memory_of_call = Some(bytes);
+        self
+    }
+
+    pub(super) fn most_growth(&self) -> Option<u64> {
+        self.memory_of_call
+    }
+
     /// The most elements of a finite model or a counterexample that is looked for. Every size up to it is then settled,
     /// where by default the search ends after a fixed effort.
     pub fn elements(mut self, elements: usize) -> Self {
@@ -62,7 +78,7 @@ impl Limits {
         if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             return Err(Exhausted::Time);
         }
-        let is_past = |limit| memory_stats::memory_stats().is_some_and(|used| used.physical_mem as u64 > limit);
+        let is_past = |limit| resident_bytes().is_some_and(|used| used > limit);
         if self.memory.is_some_and(is_past) { Err(Exhausted::Memory) } else { Ok(()) }
     }
 }

@@ -4,6 +4,7 @@ mod domain;
 mod evidence;
 mod explanation;
 mod findings;
+mod footprint;
 mod game;
 mod horn;
 mod limits;
@@ -40,7 +41,7 @@ use worker::Worker;
 
 use crate::data::Domain;
 use crate::diagnostic::Diagnostic;
-use crate::read::{self, LoadOptions};
+use crate::read::{self, Asked, LoadOptions};
 use crate::reason::{Settings, Stop};
 use crate::shortcut::{Shortcut, Shortcuts};
 
@@ -53,9 +54,14 @@ const BLAME_FACTOR: u32 = 100;
 pub struct Input(read::Input);
 
 impl Input {
-    /// The file at `path`, which may be gzipped.
+    /// The file at `path`, which may be gzipped. To a [`Loader`], a folder stands for the documents in it and below it.
     pub fn file(path: impl Into<PathBuf>) -> Self {
         Self(read::Input::File(path.into()))
+    }
+
+    /// Standard input, which may be gzipped. It can be read once.
+    pub fn stdin() -> Self {
+        Self(read::Input::Stdin)
     }
 
     /// A text, and the name by which messages call it.
@@ -68,6 +74,7 @@ impl fmt::Debug for Input {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             read::Input::File(path) => f.debug_tuple("File").field(path).finish(),
+            read::Input::Stdin => f.write_str("Stdin"),
             read::Input::Text { name, .. } => f.debug_tuple("Text").field(name).finish(),
         }
     }
@@ -83,6 +90,7 @@ pub struct Loader {
     ignore_imports: bool,
     seals_texts: bool,
     unique_names: bool,
+    named_only: bool,
     domain: Domain,
     limits: Limits,
     threads: Option<NonZeroUsize>,
@@ -135,6 +143,12 @@ impl Loader {
         self
     }
 
+    /// Whether every variable and blank node of a query binds to a name, as in the W3C's entailment regime.
+    pub fn named_only(mut self, named_only: bool) -> Self {
+        self.named_only = named_only;
+        self
+    }
+
     /// What the comparisons in `holds(…)` mean, in place of the order and arithmetic of numbers and times.
     pub fn concrete_domain(mut self, domain: impl ConcreteDomain) -> Self {
         self.domain = domain::domain(domain);
@@ -181,6 +195,7 @@ impl Loader {
             ignore_imports,
             seals_texts,
             unique_names,
+            named_only,
             domain,
             limits,
             threads,
@@ -189,7 +204,7 @@ impl Loader {
         } = self;
         let threads = threads.or_else(|| std::thread::available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN);
         let inputs: Vec<_> = inputs.into_iter().map(|input| input.0).collect();
-        let options = LoadOptions { strict, ignore_imports, seals_texts, threads, shortcuts };
+        let options = LoadOptions { strict, ignore_imports, seals_texts, named_only, threads, shortcuts };
         let settings = Settings { unique_names, domain, threads, shortcuts, ..Settings::default() };
         let worker = Worker::spawn(move || Session::new(options, settings), monitor).map_err(Error::Unfinished)?;
         let loading = worker.start(move |session, budget| session.load(&inputs, database.map(|it| it.0), budget));
@@ -275,6 +290,17 @@ impl Reasoner {
         self.taxonomy(true)
     }
 
+    /// A reasoner for the same knowledge base, to answer beside this one. It holds a copy, and reads no file again.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unfinished`] if a limit is reached.
+    pub fn fork(&self) -> Result<Self, Error> {
+        let copy = self.run(&self.limits, |session, _| Ok(session.copy()))?;
+        let worker = Worker::spawn(copy, Monitor::default()).map_err(Error::Unfinished)?;
+        Ok(Self { worker, limits: self.limits.clone(), warnings: Vec::new() })
+    }
+
     /// The warnings about the inputs, the queries and the goals that have not been taken yet.
     pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
         std::mem::take(&mut self.warnings)
@@ -295,7 +321,10 @@ impl Reasoner {
             self.run(limits, move |session, budget| session.read(&query.0, budget).map_err(Stop::Refused))?;
         self.warnings.extend(warnings);
         self.expect_model(limits)?;
-        self.run(limits, move |session, budget| session.answer(question, budget))
+        self.run(limits, move |session, budget| match question {
+            Asked::Plain(question) => session.answer(question, budget),
+            Asked::Compound(query, _) => session.evaluate(*query, budget),
+        })
     }
 
     fn taxonomy(&self, with_individuals: bool) -> Result<Taxonomy, Error> {

@@ -28,8 +28,10 @@ pub enum Answer {
     No,
     /// All the certain answers of a query that selects variables.
     Table(Table),
-    /// The query, of either kind, was not settled.
+    /// The query, of any kind, was not settled.
     Unknown(Reason),
+    /// The triples of a CONSTRUCT query, under the columns `subject`, `predicate` and `object`.
+    Graph(Table),
 }
 
 /// The outcome of a test for entailment.

@@ -3,16 +3,17 @@
 use arbory_automata::{Budget, Counter, Stage};
 
 use super::{Answer, Citation, Conflict, Entailment, Taxonomy};
+use crate::algebra::{self, Compound, Form};
 use crate::database::Contents;
 use crate::diagnostic::Diagnostic;
 use crate::explain::{Claim, Justifier};
 use crate::logic::{KnowledgeBase, Question, Statement};
 use crate::read::database::Stored;
-use crate::read::{self, Input, LoadOptions, Source};
+use crate::read::{self, Asked, Input, LoadOptions, Source};
 use crate::reason::classify::classify;
 use crate::reason::entail::first_unentailed;
 use crate::reason::{Engine, Settings, Stop};
-use crate::write;
+use crate::write::{self, Order};
 
 pub struct Session {
     pub kb: KnowledgeBase,
@@ -57,9 +58,20 @@ impl Session {
         Ok(warnings)
     }
 
-    pub fn read(&mut self, query: &Input, budget: &Budget) -> Result<(Question, Vec<Diagnostic>), Diagnostic> {
+    /// The same knowledge base, of which nothing is known yet.
+    pub fn copy(&self) -> impl FnOnce() -> Self + Send + use<> {
+        let (kb, options, settings) = (self.kb.clone(), self.options.clone(), self.settings.clone());
+        move || Self { kb, ..Self::new(options, settings) }
+    }
+
+    pub fn read(&mut self, query: &Input, budget: &Budget) -> Result<(Asked, Vec<Diagnostic>), Diagnostic> {
         let _timing = budget.enter(Stage::Reading);
-        read::question(&source(query, &mut self.kb)?, &mut self.kb)
+        read::asked(&source(query, &mut self.kb)?, &mut self.kb, self.options.named_only)
+    }
+
+    /// Reads a query that is one pattern.
+    pub fn read_plain(&mut self, query: &Input, budget: &Budget) -> Result<(Question, Vec<Diagnostic>), Diagnostic> {
+        self.read(query, budget).and_then(|(asked, warnings)| Ok((asked.plain()?, warnings)))
     }
 
     /// A goal has a knowledge base of its own, so that its names and declarations leave no trace in this one.
@@ -91,6 +103,27 @@ impl Session {
                 let table = write::table(kb, columns, answers);
                 budget.count(Counter::Rows, table.rows().len());
                 Ok(Answer::Table(table))
+            }
+        })
+    }
+
+    /// To be called right after [`Self::is_consistent`] has said yes.
+    pub fn evaluate(&mut self, query: Compound, budget: &Budget) -> Result<Answer, Stop> {
+        let mut engine = self.engine.take().expect("consistency is settled first");
+        let rows = algebra::evaluate(&query, &mut self.kb, &mut engine, &self.settings, budget)?;
+        self.engine = Some(engine);
+        let _timing = budget.enter(Stage::Results);
+        budget.count(Counter::Rows, rows.iter().len());
+        Ok(match query.form {
+            Form::Ask if rows.is_empty() => Answer::No,
+            Form::Ask => Answer::Yes,
+            Form::Select { columns, is_ordered } => {
+                let order = if is_ordered { Order::Given } else { Order::Sorted };
+                Answer::Table(write::listing(&self.kb, columns, &rows, order))
+            }
+            Form::Construct { .. } => {
+                let columns = ["subject", "predicate", "object"].map(String::from).into();
+                Answer::Graph(write::listing(&self.kb, columns, &rows, Order::Set))
             }
         })
     }

@@ -93,7 +93,7 @@ impl Reasoner {
                 session.read_goal(goal.0, budget).map(|(goal, warnings)| (Subject::Goal(goal.into()), warnings))
             }
             Kind::Query(query, row) => {
-                let (question, warnings) = session.read(&query.0, budget)?;
+                let (question, warnings) = session.read_plain(&query.0, budget)?;
                 let row = row.map(|text| session.read_row(&question, text)).transpose()?;
                 Ok((Subject::Query(question, row), warnings))
             }

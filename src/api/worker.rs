@@ -3,12 +3,14 @@
 //! The caller never waits for a job that has been told to stop, so a limit holds even where a job does not poll its
 //! budget. The state is also dropped on that thread, at no cost to the caller.
 
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::Duration;
 
 use arbory_automata::{Budget, Exhausted};
 
+use super::footprint::{Footprint, counters_of_this_thread};
 use super::{Limits, Monitor, Reason};
 use crate::parallel::STACK_BYTES;
 
@@ -19,6 +21,7 @@ type Job<S> = Box<dyn FnOnce(&mut S) + Send>;
 pub struct Worker<S> {
     jobs: Sender<Job<S>>,
     pub monitor: Monitor,
+    counters: Option<PathBuf>,
 }
 
 /// A job that has been handed to a worker.
@@ -26,24 +29,27 @@ pub struct Task<'a, T> {
     result: Receiver<T>,
     budget: Budget,
     monitor: &'a Monitor,
+    counters: Option<&'a Path>,
 }
 
 impl<S: 'static> Worker<S> {
     /// The state is made on the new thread and never leaves it, so it need not be `Send`.
     pub fn spawn(make_state: impl FnOnce() -> S + Send + 'static, monitor: Monitor) -> Result<Self, Reason> {
         let (jobs, queue) = mpsc::channel::<Job<S>>();
+        let (tell, counters) = mpsc::channel();
         let work = move || {
+            let _ = tell.send(counters_of_this_thread());
             let mut state = make_state();
             queue.into_iter().for_each(|job| job(&mut state));
         };
         let thread = thread::Builder::new().name("arbory".into()).stack_size(STACK_BYTES).spawn(work);
-        thread.map(|_| Self { jobs, monitor }).map_err(|_| Reason::Memory)
+        thread.map(|_| Self { jobs, monitor, counters: counters.recv().ok().flatten() }).map_err(|_| Reason::Memory)
     }
 
     pub fn start<T: Send + 'static>(&self, job: impl FnOnce(&mut S, &Budget) -> T + Send + 'static) -> Task<'_, T> {
         let (reply, result) = mpsc::channel();
         let budget = Budget::metered(self.monitor.meter.clone());
-        let task = Task { result, budget: budget.clone(), monitor: &self.monitor };
+        let task = Task { result, budget: budget.clone(), monitor: &self.monitor, counters: self.counters.as_deref() };
         // A send fails if the caller has given up, or if the thread has panicked, which `wait` reports.
         let _ = self.jobs.send(Box::new(move |state| drop(reply.send(job(state, &budget)))));
         task
@@ -59,8 +65,10 @@ impl<T> Task<'_, T> {
     }
 
     fn watch(&self, limits: &Limits) -> Result<T, Reason> {
+        let allowance = limits.most_growth().map(|bytes| (Footprint::new(self.counters), bytes));
         loop {
-            if let Err(exhausted) = limits.check() {
+            let has_grown = allowance.as_ref().is_some_and(|(footprint, bytes)| footprint.exceeds(*bytes));
+            if let Err(exhausted) = if has_grown { Err(Exhausted::Memory) } else { limits.check() } {
                 self.budget.exhaust(exhausted);
                 return Err(if exhausted == Exhausted::Time { Reason::Time } else { Reason::Memory });
             }

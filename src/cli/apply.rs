@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use arbory::{Breach, Error, Input, RdfSyntax};
+use arbory::{Breach, Error, RdfSyntax};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
@@ -14,12 +14,15 @@ use super::{Outcome, Status, expect_file, fail, load_with, output, refuse, repor
 pub fn run(arguments: &Apply) -> Outcome<Status> {
     let Apply { db, run, out, in_place, format, common } = arguments;
     expect_file(db)?;
+    if *in_place && super::is_stdin(db) {
+        return Err(refuse("standard input cannot be replaced; give --out"));
+    }
     if let Some(path) = out {
         output::expect_no_input(path, common.files.iter().chain([db]), "--out; `--in-place` replaces the database")?;
     }
     let target = if *in_place { Some(db) } else { out.as_ref() };
     let syntax = out.as_deref().and_then(rdf_syntax);
-    let mut reasoner = load_with(common, None, |loader| loader.database(Input::file(db)))?;
+    let mut reasoner = load_with(common, None, |loader| loader.database(super::file(db)))?;
     let unfinished = |error| match error {
         Error::Unfinished(reason) => Sheet::unknown(&reason, None, "", "").print(*format),
         error => Err(fail(error)),

@@ -9,7 +9,7 @@ use arbory::{Input, Shortcut, Topic, View};
 use clap::{Arg, ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use super::values::{address, bytes, positive_count, seconds, shortcuts, views};
-use super::{Outcome, expect_file};
+use super::{Outcome, expect_file, file};
 
 const EXIT_STATUSES: &str = "\
 Exit status:
@@ -20,6 +20,8 @@ Exit status:
   4  query or classify met an inconsistent knowledge base";
 
 const MAX_SIZE: &str = "Search all databases of up to N elements, and no larger [default: what a fixed effort reaches]";
+
+const NAMED_ONLY: &str = "Bind every variable and blank node of a query to a name, as the W3C's entailment regime does";
 
 const NOT_FOR_PDDL: [&str; 5] = ["goal", "fresh", "max_steps", "keep_constraints", "max_size"];
 const NO_DOMAIN: [&str; 3] = ["db", "from_some", "from_all"];
@@ -71,15 +73,22 @@ pub enum Command {
     /// Solve and verify a parity game in the format of PGSolver
     #[command(after_help = "Example:\n  arbory game game.pg")]
     Game(Game),
-    /// Serve the workbench, a page for trying things out and for teaching
+    /// Serve a SPARQL endpoint, and the workbench, a page for trying things out and for teaching
     #[command(after_help = "Example:\n  arbory serve family.kb")]
     Serve(Serve),
+    /// Print the script with which a shell completes commands and options
+    #[command(after_help = "Example:\n  arbory completions bash > arbory.bash")]
+    Completions {
+        /// The shell
+        #[arg(value_enum, ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
 }
 
 /// What every command takes.
 #[derive(Args)]
 pub struct Common {
-    /// OWL in any syntax, RDF data or .kb text, gzipped or not; the files are merged
+    /// OWL in any syntax, RDF data or .kb text, gzipped or not, a folder, or - for standard input; all are merged
     #[arg(value_name = "FILE", required = true)]
     pub files: Vec<PathBuf>,
     /// Refuse an axiom outside the logic, instead of warning of it
@@ -145,7 +154,7 @@ pub struct OneQuery {
 impl OneQuery {
     pub(super) fn topic(&self) -> Outcome<Topic> {
         self.path.iter().try_for_each(|path| expect_file(path))?;
-        let query = self.text.as_ref().map(|text| Input::text("<query>", text)).or(self.path.as_ref().map(Input::file));
+        let query = self.text.as_ref().map(|text| Input::text("<query>", text)).or(self.path.as_ref().map(file));
         Ok(match (query, &self.row) {
             (Some(query), Some(row)) => Topic::row(query, row),
             (Some(query), None) => Topic::query(query),
@@ -185,6 +194,8 @@ pub struct Query {
     /// Tell whether this row is an answer, and why or why not: 'ann, 42' or '?x = ann, ?y = 42'
     #[arg(long, visible_alias = "why", value_name = "ROW", allow_negative_numbers = true)]
     pub why_not: Option<String>,
+    #[arg(long, help = NAMED_ONLY, conflicts_with_all = ["explain", "model", "why_not"])]
+    pub named_only: bool,
     #[command(flatten)]
     pub evidence: Evidence,
     #[command(flatten)]
@@ -400,6 +411,8 @@ pub struct Serve {
     /// Also answer to this host name; may be repeated
     #[arg(long, value_name = "NAME")]
     pub allow_host: Vec<String>,
+    #[arg(long, help = NAMED_ONLY)]
+    pub named_only: bool,
     /// Be the process for one request
     #[arg(long, hide = true)]
     pub worker: bool,

@@ -44,9 +44,10 @@ fn notation(path: &Path) -> Outcome<Option<Notation>> {
 pub fn input(path: &Path, evidence: &Evidence) -> Outcome<Input> {
     expect_file(path)?;
     if path.is_file() || !evidence.explain && evidence.model.is_none() {
-        return Ok(Input::file(path));
+        return Ok(super::file(path));
     }
-    let text = fs::read_to_string(path).map_err(|error| refuse(format!("cannot read {}: {error}", path.display())))?;
+    let text = if super::is_stdin(path) { io::read_to_string(io::stdin()) } else { fs::read_to_string(path) };
+    let text = text.map_err(|error| refuse(format!("cannot read {}: {error}", path.display())))?;
     Ok(Input::text(path.display().to_string(), text))
 }
 
@@ -125,9 +126,9 @@ fn give_up(error: Error, thing: &str) -> Status {
 
 pub fn certify(Certify { model, query, goal, common }: &Certify) -> Outcome<Status> {
     [model].into_iter().chain(goal).try_for_each(|path| expect_file(path))?;
-    let topic = goal.as_ref().map_or_else(|| query.topic(), |goal| Ok(Topic::goal(Input::file(goal))))?;
+    let topic = goal.as_ref().map_or_else(|| query.topic(), |goal| Ok(Topic::goal(super::file(goal))))?;
     let mut reasoner = load(common)?;
-    let certification = reasoner.certify(topic, Input::file(model));
+    let certification = reasoner.certify(topic, super::file(model));
     report::warnings(&reasoner.take_warnings());
     match certification.map_err(fail)? {
         Certification::Valid => output::print(|out| writeln!(out, "valid")).map(|()| Status::Yes),

@@ -72,6 +72,7 @@ pub fn run() -> ExitCode {
         Command::Show(arguments) => show::run(&arguments),
         Command::Game(arguments) => show::game(&arguments),
         Command::Serve(arguments) => serve::run(&arguments),
+        Command::Completions { shell } => completions(shell),
     };
     stats::print(start.elapsed());
     outcome.unwrap_or_else(|status| status).into()
@@ -115,8 +116,26 @@ fn entails(Entails { goal, evidence, common }: &Entails) -> Outcome<Status> {
     Ok(status)
 }
 
+fn completions(shell: clap_complete::Shell) -> Outcome<Status> {
+    // The generator would panic at a closed pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "arbory", &mut script);
+    output::print(|out| out.write_all(&script)).map(|()| Status::Yes)
+}
+
+fn is_stdin(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+fn file(path: impl AsRef<Path>) -> Input {
+    if is_stdin(path.as_ref()) { Input::stdin() } else { Input::file(path.as_ref()) }
+}
+
 /// A wrong path should come out before a long load.
 fn expect_file(path: &Path) -> Outcome<()> {
+    if is_stdin(path) {
+        return Ok(());
+    }
     fs::metadata(path).map(drop).map_err(|error| refuse(format!("cannot read {}: {error}", path.display())))
 }
 
@@ -126,7 +145,7 @@ fn load(common: &Common) -> Outcome<Reasoner> {
 
 fn load_with(common: &Common, max_size: Option<usize>, finish: impl FnOnce(Loader) -> Loader) -> Outcome<Reasoner> {
     let limits = max_size.into_iter().fold(limits(&common.bounds), Limits::elements);
-    let loader = common.files.iter().map(Input::file).fold(loader(common), Loader::input).limits(limits);
+    let loader = common.files.iter().map(file).fold(loader(common), Loader::input).limits(limits);
     let mut reasoner = watched(finish(loader), common.stats).load().map_err(fail)?;
     report::warnings(&reasoner.take_warnings());
     Ok(reasoner)

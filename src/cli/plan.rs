@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use arbory::{Error, Finding, Input, Pddl, Reasoner, Task};
+use arbory::{Error, Finding, Pddl, Reasoner, Task};
 
 use super::arguments::Plan;
 use super::findings::Sheet;
@@ -12,7 +12,7 @@ pub fn run(arguments: &Plan) -> Outcome<Status> {
     let Plan { db, domain, problem, optimal, replay, max_size, format, common, .. } = arguments;
     [db, domain, problem, replay].into_iter().flatten().try_for_each(|path| expect_file(path))?;
     let mut reasoner =
-        load_with(common, *max_size, |loader| db.iter().fold(loader, |it, db| it.database(Input::file(db))))?;
+        load_with(common, *max_size, |loader| db.iter().fold(loader, |it, db| it.database(super::file(db))))?;
     let pddl = pddl_task(domain.as_deref(), problem.as_deref());
     let sheet = match (pddl, replay) {
         (Some(pddl), Some(plan)) => replayed(&mut reasoner, pddl, plan),
@@ -24,7 +24,7 @@ pub fn run(arguments: &Plan) -> Outcome<Status> {
 }
 
 pub fn pddl_task(domain: Option<&Path>, problem: Option<&Path>) -> Option<Pddl> {
-    Some(Pddl::new(Input::file(domain?), Input::file(problem?)))
+    Some(Pddl::new(super::file(domain?), super::file(problem?)))
 }
 
 fn task(Plan { from_some, from_all, goal, fresh, max_steps, keep_constraints, .. }: &Plan) -> Task {
@@ -46,7 +46,7 @@ fn verdict(finding: Finding<arbory::Plan>) -> Sheet {
 }
 
 fn replayed(reasoner: &mut Reasoner, task: Pddl, plan: &Path) -> Result<Sheet, Error> {
-    match reasoner.replay_pddl(task, Input::file(plan)) {
+    match reasoner.replay_pddl(task, super::file(plan)) {
         Ok(None) => Ok(Sheet::new("valid", Status::Yes)),
         Ok(Some(flaw)) => {
             let mut sheet = Sheet::new("invalid", Status::No);

@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::arguments::{Evidence, Query, Style};
 use super::evidence::{self, Place};
-use super::{Outcome, Status, aligned, fail, load, output, refuse, report, unknown};
+use super::{Outcome, Status, aligned, fail, load_with, output, refuse, report, unknown};
 
 /// One query, and the file for its result if that is not standard output.
 struct Job {
@@ -28,7 +28,7 @@ pub fn run(arguments: &Query, matches: &ArgMatches) -> Outcome<Status> {
         return Err(refuse("--model and --why-not are for one query at a time"));
     }
     evidence::prepare(&evidence, arguments.common.files.iter().chain(&arguments.paths))?;
-    let mut reasoner = load(&arguments.common)?;
+    let mut reasoner = load_with(&arguments.common, None, |loader| loader.named_only(arguments.named_only))?;
     if let Some(folder) = &arguments.out {
         output::create_folder(folder)?;
     }
@@ -96,7 +96,7 @@ fn answer(reasoner: &mut Reasoner, job: Job, style: Style, row: Option<&str>, ev
         None => output::print(|out| write(&answer, style, out))?,
     }
     let (is_refuted, place) = match &answer {
-        Answer::Table(table) => (table.rows().len() == 0, Place::AfterTable),
+        Answer::Table(table) | Answer::Graph(table) => (table.rows().len() == 0, Place::AfterTable),
         other => (*other == Answer::No, Place::AfterVerdict),
     };
     let place = if job.target.is_some() || matches!(style, Style::Table | Style::Tsv) { place } else { Place::Aside };
@@ -115,6 +115,7 @@ fn write(answer: &Answer, style: Style, out: &mut dyn Write) -> io::Result<()> {
     };
     match answer {
         Answer::Table(table) => format.write_table(table, out),
+        Answer::Graph(graph) => format.write_graph(graph, out),
         Answer::Yes => format.write_boolean(true, out),
         Answer::No => format.write_boolean(false, out),
         _ => Err(io::Error::other("this kind of answer has no such format")),

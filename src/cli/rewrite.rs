@@ -10,7 +10,7 @@ pub fn run(arguments: &Rewrite) -> Outcome<Status> {
     let Rewrite { to, text, path, dialect, facts, domain, problem, out, common } = arguments;
     let others = [path, domain, problem].into_iter().flatten();
     others.clone().try_for_each(|path| expect_file(path))?;
-    let query = text.as_ref().map(|text| Input::text("<query>", text)).or_else(|| path.as_ref().map(Input::file));
+    let query = text.as_ref().map(|text| Input::text("<query>", text)).or_else(|| path.as_ref().map(super::file));
     let task = pddl_task(domain.as_deref(), problem.as_deref());
     let dialect = if *dialect == Engine::Souffle { Dialect::Souffle } else { Dialect::Clingo };
     match to {

@@ -1,6 +1,6 @@
 //! `arbory show` and `arbory game`.
 
-use arbory::{Input, Notation, View, solve_game};
+use arbory::{Notation, View, solve_game};
 
 use super::arguments::{Drawing, Game, Show};
 use super::findings::counted;
@@ -33,7 +33,7 @@ pub fn run(Show { stage, query, format, max_states, common }: &Show) -> Outcome<
 }
 
 pub fn game(Game { file, bounds }: &Game) -> Outcome<Status> {
-    let solution = solve_game(Input::file(file), &limits(bounds)).map_err(fail)?;
+    let solution = solve_game(super::file(file), &limits(bounds)).map_err(fail)?;
     output::print(|out| write!(out, "{solution}"))?;
     let (all, even) = (solution.nodes().len(), solution.nodes().filter(|&(_, is_even, _)| is_even).count());
     report::note(&format!(

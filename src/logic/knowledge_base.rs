@@ -1,6 +1,6 @@
 //! A knowledge base: the statements and facts of any number of files, merged.
 
-use super::{Action, Atom, Axiom, Expressions, Name, Names, Predicate};
+use super::{Action, Atom, Axiom, ConceptNode, Expressions, Kind, Name, Names, Part, Predicate, RoleNode};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct FileId(u32);
@@ -95,6 +95,26 @@ impl KnowledgeBase {
     /// `file:line`, or the file alone.
     pub fn place(&self, Origin { file, line }: Origin) -> String {
         if line == 0 { self.file_name(file).to_owned() } else { format!("{}:{line}", self.file_name(file)) }
+    }
+
+    /// States an axiom that is made of a query's expressions, and declares its names.
+    pub fn suppose(&mut self, axiom: Axiom, origin: Origin) {
+        for part in self.expressions.parts_of(&axiom) {
+            match part {
+                Part::Element(name) => self.names.declare_element(name),
+                Part::Concept(it) if let ConceptNode::Class(name) = self.expressions[it] => {
+                    self.names.declare(name, Kind::Class)
+                }
+                Part::Role(it) if let RoleNode::Property(name) = self.expressions[it] => {
+                    self.names.declare(name, Kind::ObjectProperty)
+                }
+                Part::Role(it) if let RoleNode::DataProperty(name) = self.expressions[it] => {
+                    self.names.declare(name, Kind::DataProperty)
+                }
+                Part::Concept(_) | Part::Role(_) => {}
+            }
+        }
+        self.state(axiom, origin);
     }
 
     pub fn state(&mut self, axiom: Axiom, origin: Origin) {

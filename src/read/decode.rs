@@ -2,18 +2,20 @@
 
 use std::fs::File;
 use std::io::{self, BufRead, Cursor, ErrorKind, Read};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use arbory_automata::Budget;
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use flate2::read::MultiGzDecoder;
 use memchr::{memchr, memchr_iter, memrchr};
 
 use super::Input;
+use super::gzip::{self, Gunzip};
 use super::source::poll;
 use crate::diagnostic::Diagnostic;
 
 const CHUNK: usize = 1 << 16;
-const GZIP: &[u8] = b"\x1f\x8b";
+
+const STDIN: &str = "<stdin>";
 
 /// How files begin that are easily mistaken for input.
 const UNREADABLE: [(&[u8], &str); 6] = [
@@ -50,6 +52,13 @@ impl<'a> Text<'a> {
                 let file = File::open(path).map_err(|error| unreadable(&name, &error))?;
                 Self::from_bytes(name, file)
             }
+            Input::Stdin => {
+                static IS_READ: AtomicBool = AtomicBool::new(false);
+                if IS_READ.swap(true, Ordering::Relaxed) {
+                    return Err(Diagnostic::new("standard input can be read only once").on_line(STDIN, 0));
+                }
+                Self::from_bytes(STDIN.into(), io::stdin())
+            }
             Input::Text { name, text } => Ok(Self::new(name.clone(), Box::new(text.as_bytes()), UTF_8)),
         }
     }
@@ -57,8 +66,8 @@ impl<'a> Text<'a> {
     fn from_bytes(name: String, bytes: impl Read + Send + 'a) -> Result<Self, Diagnostic> {
         let fault = |error| unreadable(&name, &error);
         let (mut start, mut bytes) = peek(bytes).map_err(fault)?;
-        if start.starts_with(GZIP) {
-            (start, bytes) = peek(MultiGzDecoder::new(bytes)).map_err(fault)?;
+        if start.starts_with(gzip::MAGIC) {
+            (start, bytes) = peek(Gunzip::new(bytes)).map_err(fault)?;
         }
         let encoding = encoding_of(&start).map_err(|problem| problem.on_line(&name, 0))?;
         Ok(Self::new(name, bytes, encoding))

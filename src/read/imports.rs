@@ -17,7 +17,7 @@ use crate::diagnostic::Diagnostic;
 use crate::logic::vocabulary::{STANDARD_PREFIXES, SWRL, SWRL_BUILT_INS};
 use crate::logic::{KnowledgeBase, Origin};
 
-const CATALOG: &str = "catalog-v001.xml";
+pub const CATALOG: &str = "catalog-v001.xml";
 
 /// A larger file is taken for data, and is opened only if its name resembles the import.
 const LARGEST_SEARCHED: u64 = 16 << 20;
@@ -89,7 +89,7 @@ impl Imports {
     pub fn record(&mut self, input: &Input, header: Header) {
         let path = match input {
             Input::File(path) => Some(path),
-            Input::Text { .. } => None,
+            Input::Text { .. } | Input::Stdin => None,
         };
         self.loaded.extend(path.map(|path| canonical(path)));
         self.folders.extend(path.map(|path| folder_of(path)).filter(|folder| !self.folders.contains(folder)));
@@ -196,6 +196,7 @@ pub fn file_iri(input: &Input) -> String {
     let path = match input {
         Input::File(path) => canonical(path).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"),
         Input::Text { name, .. } => name.clone(),
+        Input::Stdin => "stdin".into(),
     };
     format!("file:///{}", utf8_percent_encode(path.trim_start_matches('/'), NOT_IN_PATH))
 }

@@ -12,7 +12,7 @@ use super::imports::{Imports, file_iri};
 use super::sniff::{Syntax, sniff};
 use super::source::poll;
 use super::structure::Result;
-use super::{Header, Source, functional, manchester, obo, opaque, owl_xml, rdf};
+use super::{Header, Source, folder, functional, manchester, obo, opaque, owl_xml, rdf};
 use crate::diagnostic::Diagnostic;
 use crate::logic::{FileId, KnowledgeBase};
 use crate::shortcut::Shortcuts;
@@ -25,6 +25,8 @@ const NAMED: usize = 3;
 pub enum Input {
     /// A file, which may be gzipped. Its imports are also looked for in its folder.
     File(PathBuf),
+    /// Like a text, it has no folder.
+    Stdin,
     /// Text in memory. It never causes a file to be opened, unless a file is loaded with it.
     Text {
         /// What messages call it.
@@ -43,6 +45,8 @@ pub struct LoadOptions {
     pub ignore_imports: bool,
     /// Open no file for the import of a text.
     pub seals_texts: bool,
+    /// Let every variable of a query bind to a name.
+    pub named_only: bool,
     /// The most threads that work at once, the caller's included. The result is the same for any number.
     pub threads: NonZeroUsize,
     pub shortcuts: Shortcuts,
@@ -54,6 +58,7 @@ impl Default for LoadOptions {
             strict: false,
             ignore_imports: false,
             seals_texts: false,
+            named_only: false,
             threads: NonZeroUsize::MIN,
             shortcuts: Shortcuts::default(),
         }
@@ -88,8 +93,14 @@ pub fn merge(
     let mut loader = Loader { kb, options: options.clone(), budget: budget.clone(), ..Loader::default() };
     let mut imports = Imports::new(options, |input| Some(Loader::default().read(input).ok()?.0.iris));
     for input in inputs {
-        if imports.is_new(input) {
-            imports.record(input, loader.read(input)?.0);
+        let documents = match input {
+            Input::File(path) if path.is_dir() => &folder::documents(path, &mut loader.warnings)?[..],
+            _ => std::slice::from_ref(input),
+        };
+        for input in documents {
+            if imports.is_new(input) {
+                imports.record(input, loader.read(input)?.0);
+            }
         }
     }
     if let Some(input) = database {
@@ -134,6 +145,7 @@ impl Loader {
                 is_xml: syntax == Syntax::RdfXml,
                 has_named_graphs: self.triples.with_graphs == Some(file),
             },
+            Syntax::JsonLd => return Err(refusal("a database cannot be JSON-LD; convert it to Turtle or RDF/XML")),
             _ => return Err(refusal("expected a database in `.kb` text or RDF, found another syntax of OWL")),
         };
         self.database = Some(Stored { file, form });
@@ -144,7 +156,7 @@ impl Loader {
     fn read(&mut self, input: &Input) -> Result<(Header, FileId, Syntax)> {
         let mut text = Text::open(input)?.within(&self.budget);
         let syntax = sniff(&mut text)?;
-        if matches!(input, Input::File(_)) && text.ahead().trim().is_empty() {
+        if !matches!(input, Input::Text { .. }) && text.ahead().trim().is_empty() {
             self.warnings.push(Diagnostic::new("the file is empty").on_line(text.name(), 0));
         }
         let kb = &mut self.kb;
@@ -160,6 +172,14 @@ impl Loader {
                 &self.options,
                 rdf::Document::new(file, kb, &mut self.triples, &self.budget),
             )?,
+            Syntax::JsonLd => {
+                let source = whole(text)?;
+                rdf::read_json_ld(
+                    &source,
+                    &file_iri(input),
+                    rdf::Document::new(file, kb, &mut self.triples, &self.budget),
+                )?
+            }
             Syntax::OwlXml => owl_xml::read(&whole(text)?, kb)?,
             Syntax::Functional => functional::read(&whole(text)?, kb)?,
             Syntax::Manchester => manchester::survey(self.manchester.push_mut(whole(text)?), kb)?,

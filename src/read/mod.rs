@@ -4,7 +4,9 @@ mod ahead;
 pub mod database;
 mod decode;
 mod entities;
+mod folder;
 mod functional;
+mod gzip;
 mod imports;
 pub mod kb;
 mod load;
@@ -29,5 +31,6 @@ pub use decode::Text;
 #[cfg(test)]
 pub use load::load;
 pub use load::{Input, LoadOptions, load_into, merge};
-pub use question::question;
+pub use question::{Asked, asked, question};
 pub use source::{Header, MAX_NESTING, Source};
+pub use sparql::{NO_BASE, has_negated_set};

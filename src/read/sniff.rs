@@ -16,6 +16,7 @@ pub enum Syntax {
     RdfXml,
     /// Also TriG, N-Triples and N-Quads.
     Turtle,
+    JsonLd,
     OwlXml,
     Functional,
     Manchester,
@@ -30,6 +31,7 @@ impl Syntax {
         match Path::new(name.trim_end_matches(".gz")).extension()?.to_str()? {
             "rdf" | "rdfs" | "owl" | "xml" => Some(Self::RdfXml),
             "ttl" | "n3" | "trig" | "nt" | "nq" => Some(Self::Turtle),
+            "jsonld" => Some(Self::JsonLd),
             "owx" => Some(Self::OwlXml),
             "ofn" | "fss" => Some(Self::Functional),
             "omn" => Some(Self::Manchester),
@@ -49,7 +51,7 @@ pub fn sniff(text: &mut Text<'_>) -> Result<Syntax, Diagnostic> {
     judge(skip_comments(text.ahead()), ending).map_err(|format| {
         Diagnostic::new(format!("the file is {format}, which cannot be read"))
             .on_line(text.name(), 0)
-            .note("expected RDF/XML, Turtle, N-Triples, N-Quads, TriG, OWL/XML, functional, Manchester, OBO or `.kb`")
+            .note("expected RDF/XML, Turtle, N-Triples, N-Quads, TriG, JSON-LD, OWL/XML, functional, Manchester, OBO or `.kb`")
     })
 }
 
@@ -83,8 +85,9 @@ fn judge(content: &str, ending: Option<Syntax>) -> Result<Syntax, &'static str> 
         [Mark('{'), Token::Text, Term(colon), ..] | [Mark('['), Mark('{'), Token::Text, Term(colon), ..]
             if colon.starts_with(':') =>
         {
-            Err("JSON")
+            Ok(Syntax::JsonLd)
         }
+        [Mark('{' | '['), ..] if ending == Some(Syntax::JsonLd) && tokens.len() < 5 => Ok(Syntax::JsonLd),
         // In `.kb` text, `Ontology(x)` is an assertion.
         [Word("Ontology"), Mark('('), Word(_), Mark(')'), ..] => Ok(Syntax::Kb),
         [Word("Ontology"), Mark('('), Term(_), Mark(')'), _] => Ok(Syntax::Kb),
@@ -298,7 +301,7 @@ mod tests {
 
     #[test]
     fn other_formats_are_named() {
-        for (format, text) in [("JSON", "{\"@id\": 1}"), ("HTML", "<html></html>")] {
+        for (format, text) in [("XML of another", "<?xml version='1.0'?><a/>"), ("HTML", "<html></html>")] {
             assert!(sniffed("a.owl", text).unwrap_err().message().contains(format));
         }
     }

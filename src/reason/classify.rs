@@ -57,7 +57,7 @@ pub fn classify(
 }
 
 /// Each thread takes a share of the classes, and each but the first needs an engine of its own.
-fn subsumers(
+pub(super) fn subsumers(
     kb: &KnowledgeBase,
     engine: &mut Engine,
     classes: &[Name],
@@ -92,7 +92,7 @@ fn probing<'a, T>(
 }
 
 /// Whether the assertions may bear on subsumption. They do not if any model of the axioms may be set beside one of the whole.
-fn has_ties(kb: &KnowledgeBase) -> bool {
+pub(super) fn has_ties(kb: &KnowledgeBase) -> bool {
     let is_top = |role| matches!(kb.expressions[role], RoleNode::Universal | RoleNode::UniversalData);
     let ties_models_together = |axiom: &Axiom| match *axiom {
         Axiom::HasKey(..) | Axiom::Key(..) => true,
@@ -115,7 +115,7 @@ fn has_ties(kb: &KnowledgeBase) -> bool {
         || kb.statements.iter().any(|statement| ties_models_together(&statement.axiom))
 }
 
-fn terminology(kb: &KnowledgeBase) -> KnowledgeBase {
+pub(super) fn terminology(kb: &KnowledgeBase) -> KnowledgeBase {
     let mut terminology = kb.vocabulary();
     terminology.names.forget(Kind::Individual);
     terminology.statements.extend(kb.statements.iter().filter(|statement| !statement.axiom.is_assertion()).cloned());

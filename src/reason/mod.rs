@@ -14,6 +14,7 @@ mod graph;
 mod ground;
 mod identity;
 mod join;
+pub mod subsumption;
 pub mod taxonomy;
 #[cfg(test)]
 pub mod tests;

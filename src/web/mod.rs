@@ -1,18 +1,21 @@
-//! The workbench: a page that is built into the binary, and one route at which it has its work done.
+//! The server: a SPARQL endpoint, and the workbench, a page that is built into the binary.
 //!
-//! Each request runs in a process of its own. So it has its own limits, and nothing that it does can harm the next.
+//! Each request of the page runs in a process of its own. So it has its own limits, and nothing that it does can harm the next.
 
 mod guard;
 mod setup;
+mod sparql;
 mod work;
 
 use std::ffi::OsString;
+use std::fmt::Display;
 use std::io;
 use std::net::TcpListener;
 use std::process::Stdio;
 use std::sync::Arc;
 use std::time::Duration;
 
+use arbory::Reasoner;
 use axum::Router;
 use axum::body::{Body, Bytes, to_bytes};
 use axum::extract::State;
@@ -69,9 +72,26 @@ pub struct Site {
 struct Server {
     site: Site,
     workers: Semaphore,
+    endpoint: sparql::Endpoint,
 }
 
-pub fn serve(listener: TcpListener, site: Site) -> io::Result<()> {
+/// A status, and why, as plain text.
+struct Refusal(StatusCode, String);
+
+impl Refusal {
+    fn new(status: StatusCode, why: impl Display) -> Self {
+        Self(status, format!("{why}\n"))
+    }
+}
+
+impl IntoResponse for Refusal {
+    fn into_response(self) -> Response {
+        (self.0, self.1).into_response()
+    }
+}
+
+/// The reasoner holds the files, and the limits on a query.
+pub fn serve(listener: TcpListener, site: Site, loaded: Reasoner) -> io::Result<()> {
     let typed = |kind: &str| [(header::CONTENT_TYPE, format!("{kind}; charset=utf-8"))];
     let mut router = Router::new();
     for (path, text) in PAGE {
@@ -84,35 +104,40 @@ pub fn serve(listener: TcpListener, site: Site) -> io::Result<()> {
         router = router.route(path, get((typed(kind), text)));
     }
     let setup = setup::setup(&site).to_string();
-    let server = Arc::new(Server { site, workers: Semaphore::new(WORKERS) });
+    let server = Arc::new(Server { site, workers: Semaphore::new(WORKERS), endpoint: sparql::Endpoint::new(loaded) });
     let router = router.route("/setup.json", get((typed("application/json"), setup))).route("/work", post(delegate));
+    let router = router.route("/sparql", get(sparql::query).post(sparql::query));
     let router = router.layer(from_fn_with_state(Arc::clone(&server), guard::guard)).with_state(server);
     listener.set_nonblocking(true)?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     runtime.block_on(async { axum::serve(tokio::net::TcpListener::from_std(listener)?, router).await })
 }
 
-async fn delegate(State(server): State<Arc<Server>>, headers: HeaderMap, body: Body) -> Result<Response, Response> {
-    let refuse = |status: StatusCode, why: &str| (status, format!("{why}\n")).into_response();
+async fn delegate(State(server): State<Arc<Server>>, headers: HeaderMap, body: Body) -> Result<Response, Refusal> {
     // Another site's form cannot send this type.
     if !headers.get(header::CONTENT_TYPE).is_some_and(|kind| kind.as_bytes().starts_with(b"application/json")) {
-        return Err(refuse(StatusCode::UNSUPPORTED_MEDIA_TYPE, "a request is application/json"));
+        return Err(Refusal::new(StatusCode::UNSUPPORTED_MEDIA_TYPE, "a request is application/json"));
     }
-    let request = timeout(GRACE, to_bytes(body, MOST_BYTES)).await;
-    let request = request.map_err(|_| refuse(StatusCode::REQUEST_TIMEOUT, "the request did not arrive in time"))?;
-    let request = request.map_err(|_| {
-        refuse(StatusCode::PAYLOAD_TOO_LARGE, "a request is at most 1 MiB; give a larger file to `arbory serve`")
-    })?;
-    work::check(&request).map_err(|why| refuse(StatusCode::BAD_REQUEST, &why))?;
+    let request = receive(body).await?;
+    work::check(&request).map_err(|why| Refusal::new(StatusCode::BAD_REQUEST, why))?;
     let time = server.site.time.saturating_add(GRACE);
     let _turn = timeout(time, server.workers.acquire())
         .await
-        .map_err(|_| refuse(StatusCode::SERVICE_UNAVAILABLE, "the server is busy"))?;
+        .map_err(|_| Refusal::new(StatusCode::SERVICE_UNAVAILABLE, "the server is busy"))?;
     match timeout(time, run_worker(&server.site, request)).await {
         Ok(Ok(reply)) => Ok(([(header::CONTENT_TYPE, "application/json")], reply).into_response()),
-        Ok(Err(error)) => Err(refuse(StatusCode::INTERNAL_SERVER_ERROR, &error.to_string())),
-        Err(_) => Err(refuse(StatusCode::SERVICE_UNAVAILABLE, "the time limit was reached")),
+        Ok(Err(error)) => Err(Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, error)),
+        Err(_) => Err(Refusal::new(StatusCode::SERVICE_UNAVAILABLE, "the time limit was reached")),
     }
+}
+
+async fn receive(body: Body) -> Result<Bytes, Refusal> {
+    let request = timeout(GRACE, to_bytes(body, MOST_BYTES)).await;
+    let request =
+        request.map_err(|_| Refusal::new(StatusCode::REQUEST_TIMEOUT, "the request did not arrive in time"))?;
+    request.map_err(|_| {
+        Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, "a request is at most 1 MiB; give a larger file to `arbory serve`")
+    })
 }
 
 /// The process is killed if the time runs out, or if the client goes away.

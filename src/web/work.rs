@@ -67,6 +67,10 @@ pub fn work(request: impl Read, loader: Loader, files: &Files) -> Value {
     let mut faults = warnings.iter().unique_by(|it| it.to_string()).map(|it| fault("warning", it)).collect_vec();
     match outcome {
         Ok(()) => {}
+        // The query has its answer, but is beyond an explanation.
+        Err(Error::Input(why)) if !reply["verdict"].is_null() && why.file() == Some(QUERY) => {
+            faults.push(fault("warning", &why))
+        }
         Err(Error::Input(diagnostic)) => faults.insert(0, fault("error", &diagnostic)),
         Err(Error::Inconsistent(conflict)) => {
             reply["verdict"] = "inconsistent".into();
@@ -112,7 +116,7 @@ impl Request {
     fn answer(&self, reasoner: &mut Reasoner, reply: &mut Value) -> Result<(), Error> {
         let mut row = String::new();
         reply["verdict"] = match self.query().map(|query| reasoner.query(query)).transpose()? {
-            Some(Answer::Table(table)) => {
+            Some(Answer::Table(table) | Answer::Graph(table)) => {
                 let rows = rows(&table);
                 row = [&self.row[..]]
                     .into_iter()

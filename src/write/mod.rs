@@ -14,4 +14,4 @@ mod table;
 pub mod term;
 
 pub use speller::Speller;
-pub use table::{table, terms};
+pub use table::{Order, listing, table, terms};

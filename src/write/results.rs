@@ -1,9 +1,11 @@
-//! The four result formats of SPARQL 1.1.
+//! The four result formats of SPARQL 1.1, and the syntaxes of a constructed graph.
 
 use std::io::{self, BufWriter, IntoInnerError, Write};
 
 use itertools::Itertools;
-use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, TermRef, Variable};
+use oxjsonld::JsonLdSerializer;
+use oxrdf::{BlankNodeRef, GraphNameRef, LiteralRef, NamedNodeRef, TermRef, TripleRef, Variable};
+use oxrdfxml::RdfXmlSerializer;
 use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 
 use crate::logic::vocabulary::{XSD, XSD_STRING};
@@ -50,6 +52,46 @@ impl Format {
         out.into_inner().map(drop).map_err(IntoInnerError::into_error)
     }
 
+    /// Writes an [`Answer::Graph`](crate::Answer::Graph). TSV gives N-Triples, JSON gives JSON-LD, XML gives RDF/XML, and
+    /// CSV the table.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::write_table`], also if the rows are no triples, or if the syntax cannot hold a name.
+    pub fn write_graph(self, graph: &Table, mut out: impl Write) -> io::Result<()> {
+        let no_triple = || io::Error::new(io::ErrorKind::InvalidData, "a row of this table is no triple");
+        let triples: Vec<_> = graph.rows().map(|row| triple(row).ok_or_else(no_triple)).try_collect()?;
+        let mut out = Buffer::with_capacity(BUFFER_BYTES, &mut out);
+        match self {
+            Self::Tsv => separated(graph, [" ", " .\n"], &mut out, |term, out| match term.kind() {
+                TermKind::Literal => write!(out, "{}", rdf_term(term.get())),
+                _ => tsv_term(term, out),
+            })?,
+            Self::Csv => csv(graph, &mut out)?,
+            Self::Json | Self::Xml
+                if let Some(bare) = triples.iter().find(|it| !it.predicate.as_str().contains(':')) =>
+            {
+                let problem = format!(
+                    "JSON-LD and RDF/XML need an IRI for the property {}, as N-Triples does not",
+                    bare.predicate
+                );
+                return Err(io::Error::new(io::ErrorKind::InvalidData, problem));
+            }
+            Self::Json => {
+                let mut serializer = JsonLdSerializer::new().for_writer(&mut out);
+                triples.iter().try_for_each(|it| serializer.serialize_quad(it.in_graph(GraphNameRef::DefaultGraph)))?;
+                writeln!(serializer.finish()?)?;
+            }
+            Self::Xml => {
+                graph.rows().flatten().flatten().try_for_each(fits_xml)?;
+                let mut serializer = RdfXmlSerializer::new().for_writer(KeepReturns(&mut out));
+                triples.iter().try_for_each(|&triple| serializer.serialize_triple(triple))?;
+                writeln!(serializer.finish()?)?;
+            }
+        }
+        out.into_inner().map(drop).map_err(IntoInnerError::into_error)
+    }
+
     /// Writes the result of a yes-or-no query. In TSV and CSV it is the line `true` or `false`.
     ///
     /// # Errors
@@ -72,13 +114,26 @@ fn serialize(format: QueryResultsFormat, table: &Table, out: impl Write) -> io::
     let mut serializer = serializer.serialize_solutions_to_writer(out, variables.clone())?;
     for row in table.rows() {
         let cells = variables.iter().zip(row);
-        serializer.serialize(cells.filter_map(|(variable, cell)| Some((variable, rdf_term(cell.as_ref()?)))))?;
+        serializer.serialize(cells.filter_map(|(variable, cell)| Some((variable, rdf_term(cell.as_ref()?.get())))))?;
     }
     writeln!(serializer.finish()?)
 }
 
-fn rdf_term(term: &Term) -> TermRef<'_> {
-    match term.get() {
+fn triple(row: &[Option<Term>]) -> Option<TripleRef<'_>> {
+    let [Some(subject), Some(predicate), Some(object)] = row else { return None };
+    match [subject, predicate, object].map(|term| rdf_term(term.get())) {
+        [TermRef::NamedNode(subject), TermRef::NamedNode(predicate), object] => {
+            Some(TripleRef::new(subject, predicate, object))
+        }
+        [TermRef::BlankNode(subject), TermRef::NamedNode(predicate), object] => {
+            Some(TripleRef::new(subject, predicate, object))
+        }
+        _ => None,
+    }
+}
+
+pub fn rdf_term(term: logic::Term<'_>) -> TermRef<'_> {
+    match term {
         logic::Term::Iri(iri) => NamedNodeRef::new_unchecked(iri).into(),
         logic::Term::Blank(label) => BlankNodeRef::new_unchecked(label).into(),
         logic::Term::Literal(Literal { text, language: Some(language), .. }) => {
@@ -93,7 +148,12 @@ fn rdf_term(term: &Term) -> TermRef<'_> {
 /// The serializer puts an IRI into TSV as it is, where a stray tab or `>` would break the row.
 fn tsv(table: &Table, out: &mut Buffer<'_>) -> io::Result<()> {
     writeln!(out, "{}", table.columns().iter().map(|column| format!("?{column}")).format("\t"))?;
-    separated(table, ["\t", "\n"], out, |term, out| match term.get() {
+    separated(table, ["\t", "\n"], out, tsv_term)
+}
+
+#[inline]
+fn tsv_term(term: &Term, out: &mut Buffer<'_>) -> io::Result<()> {
+    match term.get() {
         logic::Term::Iri(iri) if is_plain_iri(iri.as_bytes()) => put(["<", iri, ">"], out),
         logic::Term::Iri(iri) => {
             let spelt = |byte| if is_plain_iri(&[byte]) { vec![byte] } else { format!("%{byte:02X}").into_bytes() };
@@ -104,7 +164,7 @@ fn tsv(table: &Table, out: &mut Buffer<'_>) -> io::Result<()> {
             put(["\"", text, "\""], out)
         }
         logic::Term::Literal(_) => tsv_literal(term, out),
-    })
+    }
 }
 
 /// The serializer knows Turtle's escapes and short forms, but writes only tables. This is the cell of a table of one.
@@ -112,7 +172,7 @@ fn tsv_literal(literal: &Term, out: &mut Buffer<'_>) -> io::Result<()> {
     let variable = Variable::new_unchecked("");
     let serializer = QueryResultsSerializer::from_format(QueryResultsFormat::Tsv);
     let mut serializer = serializer.serialize_solutions_to_writer(Vec::with_capacity(128), vec![variable.clone()])?;
-    serializer.serialize([(&variable, rdf_term(literal))])?;
+    serializer.serialize([(&variable, rdf_term(literal.get()))])?;
     out.write_all(serializer.finish()?.split(|&byte| byte == b'\n').nth(1).unwrap_or_default())
 }
 
@@ -235,7 +295,7 @@ mod tests {
             literal(" <a>\t\"b\" & \\ \r\n c ", XSD_STRING),
             logic::Term::Literal(Literal { text: "=chat", datatype: RDF_LANG_STRING, language: Some("fr") }),
         ]);
-        let expected = table.rows().flatten().flatten().map(rdf_term).collect_vec();
+        let expected = table.rows().flatten().flatten().map(|term| rdf_term(term.get())).collect_vec();
         for (format, media_type) in [(Format::Tsv, "tsv"), (Format::Json, "json"), (Format::Xml, "xml")] {
             let text = written(format, &table);
             assert!(!text.contains('\r'), "{text}");

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{kb, order};
 use crate::logic::{self, Kind, KnowledgeBase, Name, Rows};
+use crate::read::kb::lexicon::is_standard;
 use crate::read::kb::spelling::{is_bare_name, local_name};
 use crate::table::{Table, Term};
 
@@ -15,14 +16,17 @@ pub type Part<'a> = (Vec<&'a str>, Rows);
 /// A cell by the place of its text among all in the table, counted from 1. An empty cell is 0.
 type Rank = u32;
 
+/// How the rows of a table stand.
+pub enum Order {
+    Given,
+    Sorted,
+    /// Sorted, and each once.
+    Set,
+}
+
 /// The rows may repeat and come in any order.
 pub fn table(kb: &KnowledgeBase, columns: Vec<String>, parts: Vec<Part<'_>>) -> Table {
-    // Texts are compared once, to rank the names. Rows then sort by rank.
-    let mut used = FixedBitSet::with_capacity(kb.names.len());
-    parts.iter().flat_map(|(_, rows)| rows.iter()).flatten().for_each(|name| used.insert(name.index()));
-    let names = order::sorted(&kb.names, kb.names.iter().filter(|name| used[name.index()]));
-    let mut ranks: Vec<Rank> = vec![0; kb.names.len()];
-    names.iter().zip(1..).for_each(|(name, rank)| ranks[name.index()] = rank);
+    let (names, ranks) = ranking(kb, parts.iter().flat_map(|(_, rows)| rows.iter()).flatten());
     let mut ranked = Rows::new(columns.len());
     for (own, rows) in parts {
         let places = columns.iter().map(|column| own.iter().position(|own| own == column)).collect_vec();
@@ -31,17 +35,50 @@ pub fn table(kb: &KnowledgeBase, columns: Vec<String>, parts: Vec<Part<'_>>) -> 
         }
     }
     ranked.sort_and_dedup();
+    spelt(kb, columns, &names, ranked.iter())
+}
 
-    let terms = std::iter::once(None).chain(terms(kb, &names, Kind::Individual).into_iter().map(Some)).collect_vec();
-    let mut cells = Vec::with_capacity(ranked.iter().len() * columns.len());
-    cells.extend(ranked.iter().flatten().map(|&rank| terms[rank as usize].clone()));
-    Table::new(columns, cells, ranked.iter().len())
+pub fn listing(kb: &KnowledgeBase, columns: Vec<String>, rows: &Rows<Option<Name>>, order: Order) -> Table {
+    let (names, ranks) = ranking(kb, rows.iter().flatten().flatten());
+    let mut ranked = Rows::new(columns.len());
+    rows.iter().for_each(|row| ranked.push(row.iter().map(|cell| cell.map_or(0, |name| ranks[name.index()]))));
+    match order {
+        Order::Given => {}
+        Order::Sorted => return spelt(kb, columns, &names, ranked.iter().sorted_unstable()),
+        Order::Set => ranked.sort_and_dedup(),
+    }
+    spelt(kb, columns, &names, ranked.iter())
+}
+
+/// The names in order, and the rank of each. Texts are compared once, and rows then sort by rank.
+fn ranking<'a>(kb: &KnowledgeBase, cells: impl Iterator<Item = &'a Name>) -> (Vec<Name>, Vec<Rank>) {
+    let mut used = FixedBitSet::with_capacity(kb.names.len());
+    cells.for_each(|name| used.insert(name.index()));
+    let names = order::sorted(&kb.names, kb.names.iter().filter(|name| used[name.index()]));
+    let mut ranks = vec![0; kb.names.len()];
+    names.iter().zip(1..).for_each(|(name, rank)| ranks[name.index()] = rank);
+    (names, ranks)
+}
+
+fn spelt<'a>(
+    kb: &KnowledgeBase,
+    columns: Vec<String>,
+    names: &[Name],
+    rows: impl ExactSizeIterator<Item = &'a [Rank]>,
+) -> Table {
+    let terms = std::iter::once(None).chain(terms(kb, names, Kind::Individual).into_iter().map(Some)).collect_vec();
+    let len = rows.len();
+    let mut cells = Vec::with_capacity(len * columns.len());
+    cells.extend(rows.flatten().map(|&rank| terms[rank as usize].clone()));
+    Table::new(columns, cells, len)
 }
 
 /// A name goes by its local name if no other of its kind has the same. `names` has no repeats.
 pub fn terms(kb: &KnowledgeBase, names: &[Name], kind: Kind) -> Vec<Term> {
     let shared = share_local_name(kb, names, kind);
     let is_bare = |name: Name| match kb.names.term(name) {
+        // No bare name reaches a word of RDF or OWL.
+        logic::Term::Iri(iri) if kind == Kind::Individual && is_standard(iri) => false,
         logic::Term::Iri(iri) if !shared[name.index()] => is_bare_name(local_name(iri)),
         // Alone in a message, a class would go by the local name that it shares here.
         _ => kind != Kind::Class && kb::bare_name(kb, name).is_some(),

@@ -2,15 +2,18 @@
 
 mod change;
 mod classify;
+mod endpoint;
 mod engines;
 mod entails;
 mod evidence;
+mod files;
 mod folder;
 mod horn;
 mod refusals;
 mod results;
 mod running;
 mod server;
+mod sparql;
 mod teaching;
 #[cfg(unix)]
 mod terminal;

@@ -11,7 +11,7 @@ use super::sorts::{Sorts, Uses, is_built_in_datatype};
 use super::syntax::{Expr, Node, Reference, Span};
 use crate::diagnostic::Diagnostic;
 use crate::logic::vocabulary::{OWL, RDF, RDFS};
-use crate::logic::{Fact, Kind, KnowledgeBase, Name, RoleNode};
+use crate::logic::{Kind, KnowledgeBase, Name, RoleNode};
 use crate::read::Source;
 
 pub struct Lowerer<'a> {
@@ -161,7 +161,7 @@ impl<'a> Lowerer<'a> {
         if self.is_annotation(name) {
             let message =
                 format!("{} is an annotation property, and annotations are not reasoned over", self.show(name));
-            return Err(self.fault(span, message));
+            return Err(self.fault(span, message).note("a triple pattern of SPARQL can match them"));
         }
         if !self.is_property(name) {
             self.refuse_vocabulary(name, span, "a property")?;
@@ -186,31 +186,18 @@ impl<'a> Lowerer<'a> {
     }
 
     /// A step over any object or data property of the knowledge base but the `excluded` ones.
-    pub fn other_properties(&mut self, excluded: &[Expr], span: Span) -> Parsed<RoleNode> {
-        let (mut skipped, mut skips_type) = (FxHashSet::default(), false);
+    pub fn other_properties(&mut self, excluded: &[Expr]) -> Parsed<RoleNode> {
+        let mut skipped = FxHashSet::default();
         for expr in excluded {
             let Node::Name(reference) = expr.node else { return Err(self.expected("the name of a property", expr)) };
             let name = self.resolve(reference, expr.span, &[Kind::ObjectProperty, Kind::DataProperty])?;
             if !self.is_property(name) && !self.is_annotation(name) && !is_standard(self.iri(name)) {
                 self.record(name, Kind::ObjectProperty, expr.span);
             }
-            skips_type |= self.iri(name).strip_prefix(RDF) == Some("type");
             skipped.insert(name);
         }
 
-        // In RDF, types and annotations are edges too. Here they are not, and their matches would be lost.
         let names = &self.kb.names;
-        let is_lost =
-            |fact: &&Fact<2>| names.is(fact.arguments[0], Kind::Individual) && !skipped.contains(&fact.predicate);
-        let lost = match self.kb.annotations.iter().find(is_lost) {
-            _ if !skips_type && names.of_kind(Kind::Class).next().is_some() => Some("`rdf:type`".to_owned()),
-            annotation => annotation.map(|fact| self.show(fact.predicate)),
-        };
-        if let Some(lost) = lost {
-            let fault = self.fault(span, format!("a negated property set that lets {lost} through is not supported"));
-            return Err(fault.note(format!("add {lost} to the set")));
-        }
-
         let objects =
             names.of_kind(Kind::ObjectProperty).filter(|name| !skipped.contains(name)).map(RoleNode::Property);
         let data = names.of_kind(Kind::DataProperty).filter(|name| !skipped.contains(name)).map(RoleNode::DataProperty);

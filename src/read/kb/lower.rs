@@ -221,7 +221,7 @@ impl Lowerer<'_> {
             }
             Node::And(Joiner::Symbol, kept) => return self.meet(kept, &[], target),
             Node::Meet(kept, removed) => return self.meet(kept, removed, target),
-            Node::AllBut(excluded) => self.other_properties(excluded, expr.span)?,
+            Node::AllBut(excluded) => self.other_properties(excluded)?,
             _ => return Err(self.expected("a role", expr)),
         };
         Ok(self.kb.expressions.role(node))

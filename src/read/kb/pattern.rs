@@ -1,4 +1,4 @@
-//! From the syntax tree to the body of a query. Rules and SPARQL both end here.
+//! From the syntax tree to the body of a rule.
 
 use indexmap::IndexSet;
 

@@ -3,7 +3,7 @@
 //! What a triple means depends on declarations that may come later or in another file, so there are two stages:
 //!
 //! ```text
-//! each file:  turtle | rdf_xml ─► document ─► triples of names
+//! each file:  turtle | rdf_xml | json_ld ─► document ─► triples of names
 //! all files:  graph (index) ─► kinds (of properties) ─► axiom, expression ─► knowledge base
 //! ```
 
@@ -11,6 +11,7 @@ mod axiom;
 mod document;
 mod expression;
 mod graph;
+mod json_ld;
 mod kinds;
 mod mapper;
 mod rdf_xml;
@@ -21,6 +22,7 @@ mod turtle;
 mod word;
 
 pub use document::{Document, Triple, Triples};
+pub use json_ld::read as read_json_ld;
 pub use mapper::map;
 pub use rdf_xml::read as read_xml;
 pub use turtle::read as read_turtle;

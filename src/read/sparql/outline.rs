@@ -4,26 +4,29 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::bounds::{self, MAX_TOKENS};
 use crate::diagnostic::Diagnostic;
+use crate::read::Source;
 use crate::read::kb::parser::quote;
 use crate::read::kb::prefixes::Prefixes;
 use crate::read::kb::spelling::is_iri_char;
 use crate::read::kb::syntax::Span;
-use crate::read::{MAX_NESTING, Source};
-
-/// The algebra of a flat list is a tree as deep as the list is long, and spargebra recurses over it.
-pub const MAX_TOKENS: usize = 100_000;
 
 const FORMS: [&str; 4] = ["SELECT", "ASK", "CONSTRUCT", "DESCRIBE"];
 const UPDATES: [&str; 10] = ["INSERT", "DELETE", "WITH", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY"];
-const SUPPORTED: [&str; 11] =
-    ["PREFIX", "BASE", "SELECT", "ASK", "DISTINCT", "REDUCED", "WHERE", "UNION", "a", "true", "false"];
-
-/// Each is refused under its whole name, and known by its first word.
 #[rustfmt::skip]
-const UNSUPPORTED: [&str; 22] = [
-    "CONSTRUCT", "DESCRIBE", "FROM", "GRAPH", "SERVICE", "OPTIONAL", "MINUS", "FILTER", "BIND", "VALUES", "GROUP BY",
-    "HAVING", "ORDER BY", "LIMIT", "OFFSET", "COUNT", "SUM", "MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT",
+const KEYWORDS: [&str; 30] = [
+    "PREFIX", "BASE", "SELECT", "ASK", "CONSTRUCT", "DISTINCT", "REDUCED", "WHERE", "UNION", "OPTIONAL", "MINUS", "FILTER",
+    "NOT", "EXISTS", "IN", "BIND", "AS", "VALUES", "UNDEF", "GROUP", "ORDER", "BY", "HAVING", "LIMIT", "OFFSET",
+    "SEPARATOR", "a", "e", "true", "false",
+];
+
+/// Each with what to do instead.
+const UNSUPPORTED: [(&str, &str); 4] = [
+    ("SERVICE", "Arbory makes no network request; load the other data as a file"),
+    ("GRAPH", "all graphs of the files are merged into one"),
+    ("FROM", "a query is about all the files that are loaded"),
+    ("DESCRIBE", "ask `CONSTRUCT WHERE { :name ?p ?o }`"),
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,7 +53,7 @@ impl Token<'_> {
         self.class == Class::Word && self.text.eq_ignore_ascii_case(keyword)
     }
 
-    fn is_among(&self, keywords: &[&str]) -> bool {
+    pub fn is_among(&self, keywords: &[&str]) -> bool {
         keywords.iter().any(|keyword| self.is(keyword))
     }
 }
@@ -66,6 +69,11 @@ pub fn is_sparql(text: &str) -> bool {
     })
 }
 
+/// Of a query that is one pattern, in which `!` can mean nothing else.
+pub fn has_negated_set(text: &str) -> bool {
+    is_sparql(text) && tokens(text).any(|token| token.text == "!")
+}
+
 pub struct Outline<'a> {
     source: &'a Source,
     pub tokens: Vec<Token<'a>>,
@@ -77,7 +85,7 @@ impl<'a> Outline<'a> {
     /// Fails on a query that is too large, or that has a feature that is not supported.
     pub fn of(source: &'a Source) -> Result<Self, Diagnostic> {
         let tokens: Vec<_> = tokens(&source.text).take(MAX_TOKENS + 1).collect();
-        if tokens.len() > MAX_TOKENS || u32::try_from(source.text.len()).is_err() {
+        if tokens.iter().map(bounds::weight).sum::<usize>() > MAX_TOKENS || u32::try_from(source.text.len()).is_err() {
             let message = format!("a SPARQL query may have at most {MAX_TOKENS} tokens and 4 GiB");
             return Err(Diagnostic::new(message).on_line(&source.name, 0).note("a rule may be longer"));
         }
@@ -85,28 +93,25 @@ impl<'a> Outline<'a> {
         let variables = variables.map(|token| (&token.text[1..], token.span)).collect();
         let outline = Self { source, tokens, variables };
         outline.check_features()?;
-        outline.check_brackets()?;
+        bounds::check(&outline)?;
         Ok(outline)
     }
 
     fn check_features(&self) -> Result<(), Diagnostic> {
-        let (mut in_pattern, mut expression) = (false, None);
+        let mut in_pattern = false;
         for token in &self.tokens {
-            let is_feature = |feature: &&&str| feature.split(' ').next().is_some_and(|word| token.is(word));
-            let feature = match token.text {
-                _ if let Some(feature) = UNSUPPORTED.iter().find(is_feature) => feature,
-                _ if token.is_among(&UPDATES) && !in_pattern => "Update",
-                _ if token.is("SELECT") && in_pattern => "subquery",
-                "<<" | "{|" => "triple term",
-                _ => {
-                    in_pattern |= token.text == "{";
-                    expression = expression.or((token.text == "(" && !in_pattern).then_some(token.span));
-                    continue;
+            if let Some((feature, _)) = UNSUPPORTED.iter().find(|(feature, _)| token.is(feature)) {
+                return Err(self.unsupported(token.span, feature));
+            }
+            match token.text {
+                _ if token.is_among(&UPDATES) && !in_pattern => {
+                    return Err(self.unsupported(token.span, "Update").note("`arbory apply` changes a database"));
                 }
-            };
-            return Err(self.unsupported(token.span, feature));
+                "<<" | "{|" => return Err(self.unsupported(token.span, "triple term")),
+                _ => in_pattern |= token.text == "{",
+            }
         }
-        expression.map_or(Ok(()), |span| Err(self.unsupported(span, "expression in SELECT")))
+        Ok(())
     }
 
     fn check_brackets(&self) -> Result<(), Diagnostic> {
@@ -115,9 +120,6 @@ impl<'a> Outline<'a> {
             match token.text {
                 _ if token.class == Class::UnclosedString => {
                     return Err(self.fault(token.span, "this string is not closed"));
-                }
-                "(" | "[" | "{" if open.len() == MAX_NESTING => {
-                    return Err(self.fault(token.span, format!("brackets may nest at most {MAX_NESTING} deep")));
                 }
                 "(" => open.push((token, ")")),
                 "[" => open.push((token, "]")),
@@ -139,10 +141,14 @@ impl<'a> Outline<'a> {
 
     /// Why the query does not parse. `error` gives spargebra's message for a text.
     pub fn explain(&self, prefixes: &Prefixes, error: impl FnOnce(&str) -> Option<String>) -> Diagnostic {
-        if let Some(fault) = self.tokens.iter().find_map(|token| self.misspelling(token, prefixes)) {
+        // A word before a bracket may be a function.
+        let is_called = |at: usize| self.tokens.get(at + 1).is_some_and(|next| next.text == "(");
+        let words = self.tokens.iter().enumerate().filter(|&(at, token)| token.class != Class::Word || !is_called(at));
+        let misspelt = || words.clone().find_map(|(_, token)| self.misspelling(token, prefixes));
+        if let Some(fault) = self.check_brackets().err().or_else(misspelt) {
             return fault;
         }
-        let selected = self.tokens.iter().take_while(|token| token.text != "{");
+        let selected = self.tokens.iter().take_while(|token| !matches!(token.text, "{" | "("));
         if let Some(twice) =
             selected.filter(|token| token.class == Class::Variable).duplicates_by(|v| &v.text[1..]).next()
         {
@@ -152,6 +158,9 @@ impl<'a> Outline<'a> {
         let word = &self.source.text[span.range()];
         let expected = match word {
             _ if word.starts_with("_:") => "the label of a blank node may stand in one group only",
+            _ if self.tokens.iter().any(|token| token.is("GROUP")) => {
+                "with GROUP BY, a query selects only the variables that it groups by, and aggregates"
+            }
             _ => "expected the form `SELECT ?x ?y WHERE { subject path object . subject path object }`",
         };
         self.fault(span, format!("{} cannot stand here in SPARQL", quote(word))).note(expected)
@@ -171,7 +180,7 @@ impl<'a> Outline<'a> {
     fn misspelling(&self, token: &Token, prefixes: &Prefixes) -> Option<Diagnostic> {
         let Token { class, text, span } = *token;
         match text.split_once(':') {
-            _ if class == Class::Word && !token.is_among(&SUPPORTED) => {
+            _ if class == Class::Word && !token.is_among(&KEYWORDS) => {
                 let fault =
                     self.fault(span, format!("expected a keyword, a variable or a name, found {}", quote(text)));
                 Some(fault.note("in SPARQL a name has a prefix, as in `:parent`, or stands between `<` and `>`"))
@@ -183,9 +192,14 @@ impl<'a> Outline<'a> {
         }
     }
 
-    /// The keyword SELECT or ASK, which stands for the whole query.
+    /// The keyword of the form, which stands for the whole query.
     pub fn form(&self) -> Span {
         self.tokens.iter().find(|token| token.is_among(&FORMS)).map_or(Span::default(), |token| token.span)
+    }
+
+    pub fn selects_all(&self) -> bool {
+        let after = self.tokens.iter().skip_while(|token| !token.is("SELECT")).find(|token| token.class != Class::Word);
+        after.is_some_and(|token| token.text == "*")
     }
 
     pub fn variable(&self, name: &str) -> Span {
@@ -193,8 +207,8 @@ impl<'a> Outline<'a> {
     }
 
     pub fn unsupported(&self, span: Span, feature: &str) -> Diagnostic {
-        self.fault(span, format!("this SPARQL feature is not supported: {feature}"))
-            .note("a query is SELECT or ASK over triple patterns, property paths and UNION")
+        let fault = self.fault(span, format!("this SPARQL feature is not supported: {feature}"));
+        UNSUPPORTED.iter().filter(|it| it.0 == feature).fold(fault, |fault, (_, advice)| fault.note(*advice))
     }
 
     pub fn fault(&self, span: Span, message: impl Into<String>) -> Diagnostic {
@@ -202,7 +216,7 @@ impl<'a> Outline<'a> {
     }
 }
 
-fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
+pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     let mut rest = text.trim_start();
     std::iter::from_fn(move || {
         while rest.starts_with('#') {

@@ -1,6 +1,6 @@
 use itertools::Itertools;
 
-use super::outline::MAX_TOKENS;
+use super::bounds::MAX_TOKENS;
 use crate::logic::{KnowledgeBase, Pattern, Question};
 use crate::read::MAX_NESTING;
 use crate::read::kb::tests::{ask, load, on_big_stack, reading, slips};
@@ -85,59 +85,72 @@ fn branches_that_bind_different_columns_are_parts() {
 
 #[test]
 fn a_negated_set_is_the_union_of_the_other_properties() {
-    let refusal = |name| format!("1: a negated property set that lets `{name}` through is not supported");
     assert_readings(
         &example(),
-        &[
-            ("ASK { ?x !(a|:r) ?y }", "q() :- (s | g)(?x, ?y)"),
-            ("ASK { ?x !(^a|^:g|^:s) ?y }", "q() :- r(?y, ?x)"),
-            ("ASK { ?x !:r ?y }", &refusal("rdf:type")),
-        ],
+        &[("ASK { ?x !(a|:r) ?y }", "q() :- (s | g)(?x, ?y)"), ("ASK { ?x !(^a|^:g|^:s) ?y }", "q() :- r(?y, ?x)")],
     );
     assert_readings(
         &load("r(a, b), s(a, b), rdfs:label(a, \"A\")"),
-        &[("ASK { ?x !(:r|rdfs:label) ?y }", "q() :- s(?x, ?y)"), ("ASK { ?x !:r ?y }", &refusal("rdfs:label"))],
+        &[("ASK { ?x !(:r|rdfs:label) ?y }", "q() :- s(?x, ?y)")],
     );
 }
 
 #[test]
-fn other_features_are_refused_by_name() {
+fn class_expressions_become_concepts() {
     let cases = [
-        ("SELECT * { ?x :r ?y\nFILTER(?y < 3) }", "FILTER"),
-        ("SELECT * { ?x :r ?y\noptional { ?y :r ?z } }", "OPTIONAL"),
-        ("SELECT * { ?x :r ?y\nMINUS { ?y :r ?z } }", "MINUS"),
-        ("SELECT * { ?x :r ?y .\nBIND(1 AS ?z) }", "BIND"),
-        ("SELECT * { ?x :r ?y }\nVALUES ?x { :a }", "VALUES"),
+        ("owl:unionOf (:A [ owl:complementOf :B ])", "A or not B"),
+        ("a owl:Class; owl:intersectionOf (:A [ owl:oneOf (:a :b) ])", "A and {a, b}"),
+        ("a owl:Restriction; owl:onProperty [ owl:inverseOf :r ]; owl:allValuesFrom :A", "^r only A"),
+        ("owl:onProperty :r; owl:hasValue :a", "r value a"),
+        ("owl:onProperty :r; owl:hasSelf true", "r Self"),
+        ("owl:onProperty :r; owl:maxQualifiedCardinality 2; owl:onClass :B", "r max 2 B"),
+        ("owl:onProperty :g; owl:minCardinality 2", "g min 2 rdfs:Literal"),
+        (
+            "owl:onProperty :g; owl:someValuesFrom [ owl:onDatatype xsd:integer; owl:withRestrictions ([ xsd:minExclusive 0 ]) ]",
+            "g some xsd:integer[> 0]",
+        ),
+    ];
+    for (expression, concept) in cases {
+        let rule = reading(&example(), &format!("q() :- ({concept})(?x)"));
+        assert_eq!(reading(&example(), &format!("ASK {{ ?x a [ {expression} ] }}")), rule);
+    }
+}
+
+#[test]
+fn what_is_not_supported_is_refused_by_name() {
+    let cases = [
         ("SELECT * {\nGRAPH ?g { ?x :r ?y } }", "GRAPH"),
         ("SELECT * {\nSERVICE <http://a.org/> { ?x :r ?y } }", "SERVICE"),
         ("SELECT *\nFROM <http://a.org/> { ?x :r ?y }", "FROM"),
-        ("SELECT * { ?x :r ?y }\nORDER BY ?x", "ORDER BY"),
-        ("SELECT * { ?x :r ?y }\nLIMIT 1", "LIMIT"),
-        ("\nSELECT * { ?x :r ?y } LIMIT1", "LIMIT or OFFSET"),
-        ("SELECT ?x { ?x :r ?y }\nGROUP BY ?x", "GROUP BY"),
-        ("SELECT\n(COUNT(*) AS ?n) { ?x :r ?y }", "COUNT"),
-        ("SELECT\n(?x AS ?z) { ?x :r ?y }", "expression in SELECT"),
-        ("SELECT * {\nSELECT ?x { ?x :r ?y } }", "subquery"),
-        ("\nCONSTRUCT WHERE { ?x :r ?y }", "CONSTRUCT"),
         ("\nDESCRIBE :a", "DESCRIBE"),
         ("\nINSERT DATA { :a :r :b }", "Update"),
         ("ASK {\n<< :a :r :b >> :s ?y }", "triple term"),
-        ("ASK { ?x\n?p ?y }", "a variable for a property (`?p`)"),
-        ("ASK { ?x a\n?c }", "a variable for a class (`?c`)"),
-        ("ASK { ?x\na/rdfs:subClassOf* :A }", "a class expression, or rdf:type in a path"),
+        ("ASK { ?x :g ?y FILTER\n:f(?y) }", "this function"),
+        ("ASK { ?x\nowl:onProperty :r }", "a class expression that stands alone"),
+        ("ASK { ?x\n:r [ owl:complementOf :A ] }", "a class expression in the place of an individual"),
+        ("SELECT\n?c { ?x a ?c . ?c owl:complementOf :A }", "`?c` as a class expression that is selected or looked at"),
     ];
     for (query, feature) in cases {
         assert_eq!(reading(&example(), query), format!("2: this SPARQL feature is not supported: {feature}"));
     }
+    let (malformed, typical) = ("2: these triples are not one whole class expression", "?x arbory:typicalOf ?c");
     assert_readings(
         &example(),
         &[
+            ("ASK { :A\nowl:unionOf ?l }", "2: the schema vocabulary `owl:unionOf` is not supported as a property"),
+            ("ASK { ?x a\nowl:Ontology }", "2: the schema vocabulary `owl:Ontology` is not supported as a class"),
+            ("ASK { ?x a [\nowl:someValuesFrom :A ] }", malformed),
+            ("ASK { ?x a [ owl:onProperty :r;\nowl:cardinality ?n ] }", malformed),
+            ("ASK { ?x a [\nowl:unionOf _:l ] . _:l rdf:first :A; rdf:rest _:l }", malformed),
             (
-                "ASK { ?x\nrdfs:subClassOf :A }",
-                "2: the schema vocabulary `rdfs:subClassOf` is not supported as a property",
+                "ASK { ?x\na [ owl:onProperty :g; owl:allValuesFrom :A ] }",
+                "2: expected a class, found a datatype or a mixture of the two",
             ),
-            ("ASK { ?x a\nowl:Class }", "2: the schema vocabulary `owl:Class` is not supported as a class"),
-            ("ASK { ?x :r|\na ?y }", "2: `rdf:type` is not supported in a path or as a property"),
+            (
+                &format!("SELECT * {{ {typical} }}"),
+                "1: a typical member has no name, so it cannot be selected, looked at or annotated",
+            ),
+            ("SELECT * { ?x :r ?y } LIMIT 1", "1: only a plain query can be explained, shown or rewritten"),
         ],
     );
 }
@@ -172,6 +185,11 @@ fn size_and_nesting_are_bounded() {
         let Question::Ask(query) = ask(&mut kb, &unions).unwrap().0 else { panic!() };
         assert!(matches!(query.body, Pattern::Or(branches) if branches.len() == 10_000));
 
+        assert!(reading(&kb, "ASK { ?x a _:c . _:c owl:complementOf _:c }").contains("contains itself"));
+        let shared = (0..40).map(|n| format!("_:c{n} owl:unionOf (_:c{0} _:c{0}) .", n + 1)).join(" ");
+        assert!(reading(&kb, &format!("ASK {{ ?x a _:c0 . {shared} }}")).contains("more than 100000 parts"));
+        assert!(reading(&kb, &format!("ASK {{ {} }}", "OPTIONAL {} ".repeat(1001))).contains("at most 1000 of"));
+
         let path = |steps| format!("ASK {{ ?x {}:r ?y }}", ":r/".repeat(steps));
         assert!(ask(&mut kb, &path(MAX_TOKENS / 2 - 3)).is_ok());
         assert!(reading(&kb, &path(MAX_TOKENS)).contains("at most 100000 tokens"));
@@ -189,7 +207,7 @@ fn size_and_nesting_are_bounded() {
 
 #[test]
 fn every_slip_is_read_or_located() {
-    let query = r#"PREFIX é: <http://a.org/> SELECT ?x ?y { ?x a é:A ; !(a|:r)/^<s>* [ :g "\"1"@en, 2.5 ] {?y :r\. _:b} UNION {} }"#;
+    let query = r#"PREFIX é: <http://a.org/> SELECT ?x ?y { ?x a é:A ; !(a|:r)/^<s>* [ a [ owl:unionOf (:A :B) ]; :g "\"1"@en, 2.5 ] {?y :r\. _:b} UNION {} }"#;
     let mut kb = example();
     ask(&mut kb, query).unwrap();
     for slip in slips(query, 5000) {

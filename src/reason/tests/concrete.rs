@@ -273,8 +273,7 @@ fn judge(trial @ Trial { kb, query, settings, budget }: &Trial, tally: &mut Tall
             assert!(has_none(Some((query, tuple))), "{tuple:?} has a countermodel");
             tally.entailed += 1;
         } else {
-            tally.uncertified +=
-                usize::from(certified(trial, Some(&instance))?.is_err());
+            tally.uncertified += usize::from(certified(trial, Some(&instance))?.is_err());
             *if confirm_model(trial, Some(&instance))? { &mut tally.models } else { &mut tally.unbuilt } += 1;
         }
     }

@@ -3,12 +3,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use indexmap::IndexSet;
-
 use crate::logic::{Argument, Pattern, Query, Variable};
 
 /// How many atoms and variables may be copied. A join of unions multiplies the branches.
 const MAX_COPIED: usize = 1 << 22;
+
+pub const TOO_MANY: &str = "the unions of this query bind the selected variables in too many different ways";
 
 /// The matches of a pattern that bind the same answer variables.
 #[derive(Clone)]
@@ -19,14 +19,14 @@ struct Branch {
 }
 
 /// Nothing if the parts would be too large.
-pub fn split(body: Pattern, answer: &[Variable], variables: &IndexSet<String>) -> Option<Vec<Query>> {
+pub fn split(body: Pattern, answer: &[Variable], variables: &[String]) -> Option<Vec<Query>> {
     let always = always_bound(&body);
     let optional = answer.iter().copied().filter(|variable| !always.contains(variable)).collect();
     let mut splitter = Splitter { optional, budget: MAX_COPIED };
     let branches = merged(splitter.branches(body)?);
-    splitter.spend((branches.len() - 1) * variables.len())?;
+    splitter.spend(branches.len().saturating_sub(1) * variables.len())?;
     let part = |branch: Branch| Query {
-        variables: variables.iter().cloned().collect(),
+        variables: variables.to_vec(),
         answer: answer.iter().copied().filter(|v| always.contains(v) || branch.bound.contains(v)).collect(),
         body: joined(branch.conjuncts, Pattern::And),
     };

@@ -1,0 +1,170 @@
+//! The names, literals and variables of a query.
+
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+use spargebra::term::{Literal, NamedNode, TermPattern};
+
+use super::namespaces::Namespaces;
+use super::outline::Outline;
+use crate::algebra::Block;
+use crate::diagnostic::Diagnostic;
+use crate::logic::{self, Argument, Kind, Name, Term, Variable};
+use crate::read::kb::entities::Lowerer;
+use crate::read::kb::lexicon::Mentions;
+use crate::read::kb::nearest;
+use crate::read::kb::parser::Parsed;
+use crate::read::kb::syntax::{Expr, Node, Reference, Span};
+
+const ENTITIES: &[Kind] = &[
+    Kind::Individual,
+    Kind::Class,
+    Kind::ObjectProperty,
+    Kind::DataProperty,
+    Kind::AnnotationProperty,
+    Kind::Datatype,
+];
+
+pub struct Translator<'a> {
+    pub outline: &'a Outline<'a>,
+    namespaces: &'a Namespaces<'a>,
+    pub lowerer: Lowerer<'a>,
+    mentions: Mentions,
+    pub named_only: bool,
+    pub blocks: Vec<Block>,
+    pub warnings: Vec<Diagnostic>,
+    /// The place of whatever has none of its own.
+    pub whole: Span,
+    variables: IndexSet<String>,
+    /// spargebra labels anonymous nodes at random. Numbering them makes each reading of a query the same.
+    blank_nodes: FxHashMap<String, usize>,
+    /// Whether some triple pattern has a variable for its property.
+    pub has_wildcard: bool,
+    /// A mention of the schema that no such variable will match.
+    pub beyond_wildcards: Option<Span>,
+}
+
+impl<'a> Translator<'a> {
+    pub fn new(
+        outline: &'a Outline,
+        namespaces: &'a Namespaces,
+        lowerer: Lowerer<'a>,
+        mentions: Mentions,
+        named_only: bool,
+    ) -> Self {
+        Self {
+            outline,
+            namespaces,
+            lowerer,
+            mentions,
+            named_only,
+            blocks: Vec::new(),
+            warnings: Vec::new(),
+            whole: outline.form(),
+            variables: IndexSet::new(),
+            blank_nodes: FxHashMap::default(),
+            has_wildcard: false,
+            beyond_wildcards: None,
+        }
+    }
+
+    pub fn into_warnings(self) -> Vec<Diagnostic> {
+        let Lowerer { source, kb, missing, .. } = self.lowerer;
+        let schema = self.beyond_wildcards.filter(|_| self.has_wildcard).map(|span| {
+            let fault = self
+                .outline
+                .fault(span, "a variable for a property matches facts, types and annotations, and no axiom");
+            fault.note("name the property to ask about the schema, as in `?c rdfs:subClassOf ?d`")
+        });
+        [nearest::warnings(source, kb, &missing.unwrap_or_default()), self.warnings, Vec::from_iter(schema)].concat()
+    }
+
+    pub fn variable_names(&self) -> Vec<String> {
+        self.variables.iter().cloned().collect()
+    }
+
+    pub fn variable(&mut self, name: &str) -> Variable {
+        Variable(self.variables.insert_full(name.to_owned()).0 as u32)
+    }
+
+    pub fn name_of(&self, variable: Variable) -> &str {
+        &self.variables[variable.0 as usize]
+    }
+
+    /// For a place within a path.
+    pub fn fresh(&mut self) -> (Variable, TermPattern) {
+        let name = format!("_:p{}", self.variables.len());
+        (self.variable(&name), spargebra::term::Variable::new_unchecked(name).into())
+    }
+
+    /// A term that may stand for anything.
+    pub fn term(&mut self, term: &TermPattern) -> Parsed<Argument> {
+        Ok(match term {
+            TermPattern::NamedNode(node) => Argument::Constant(self.name(node, ENTITIES)?),
+            TermPattern::Literal(literal) => Argument::Constant(self.literal(literal)),
+            TermPattern::Variable(variable) => Argument::Variable(self.variable(variable.as_str())),
+            TermPattern::BlankNode(node) => {
+                let next = self.blank_nodes.len();
+                let number = *self.blank_nodes.entry(node.as_str().to_owned()).or_insert(next);
+                Argument::Variable(self.variable(&format!("_:b{number}")))
+            }
+        })
+    }
+
+    /// An individual or a value.
+    pub fn element(&mut self, term: &TermPattern) -> Parsed<Argument> {
+        let TermPattern::NamedNode(node) = term else { return self.term(term) };
+        let expr = self.expr(node);
+        self.lowerer.individual(&expr).map(Argument::Constant)
+    }
+
+    /// As [`Self::term`], with a warning for a name that the knowledge base does not have.
+    pub fn known_term(&mut self, term: &TermPattern) -> Parsed<Argument> {
+        let (argument, kb) = (self.term(term)?, &self.lowerer.kb);
+        let is_known = |name| kb.names.is_entity(name) || kb.annotations.iter().any(|it| it.arguments.contains(&name));
+        match (term, argument) {
+            (TermPattern::NamedNode(node), Argument::Constant(name))
+                if !is_known(name) && !crate::read::kb::lexicon::is_standard(node.as_str()) =>
+            {
+                self.element(term)
+            }
+            _ => Ok(argument),
+        }
+    }
+
+    pub fn name(&mut self, node: &NamedNode, kinds: &[Kind]) -> Parsed<Name> {
+        let reference = self.reference(node);
+        self.lowerer.resolve(reference, self.place(node), kinds)
+    }
+
+    pub fn reference(&mut self, node: &NamedNode) -> Reference {
+        match self.expr(node).node {
+            Node::Name(reference) => reference,
+            _ => Reference::Exact(self.lowerer.kb.names.intern(Term::Iri(node.as_str()))),
+        }
+    }
+
+    /// A constant of an expression or of VALUES, with the IRI that it has in the knowledge base.
+    pub fn resolved(&mut self, node: &NamedNode) -> Parsed<NamedNode> {
+        if super::triples::is_schema(node) {
+            self.beyond_wildcards = Some(self.place(node));
+        }
+        let (Argument::Constant(name), names) = (self.known_term(&node.clone().into())?, &self.lowerer.kb.names) else {
+            unreachable!("a name is a constant")
+        };
+        Ok(NamedNode::new_unchecked(names.term(name).text()))
+    }
+
+    pub fn expr(&mut self, node: &NamedNode) -> Expr {
+        self.namespaces.node(node.as_str(), &mut self.lowerer.kb.names, &mut self.mentions).at(self.place(node))
+    }
+
+    pub fn literal(&mut self, literal: &Literal) -> Name {
+        let names = &mut self.lowerer.kb.names;
+        let (Ok(datatype) | Err(datatype)) = &self.namespaces.iri_or_bare(literal.datatype().as_str(), names);
+        names.intern(Term::Literal(logic::Literal { text: literal.value(), datatype, language: literal.language() }))
+    }
+
+    pub fn place(&self, node: &NamedNode) -> Span {
+        self.namespaces.place(node.as_str()).unwrap_or(self.whole)
+    }
+}

@@ -1,0 +1,433 @@
+//! From triple patterns, paths and unions to goals.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+use spargebra::algebra::{GraphPattern, PropertyPathExpression as Path};
+use spargebra::term::{NamedNode, NamedNodePattern, TermPattern};
+
+use super::classes::Descriptions;
+use super::terms::Translator;
+use crate::algebra::{Atom, Class, Goal, Lookup, Plan, Planner, Schema};
+use crate::logic::vocabulary::{ARBORY, OWL, RDF, RDFS};
+use crate::logic::{Argument, Characteristic, Kind, Name, Pattern, RoleNode, Term, Variable};
+use crate::read::kb::lexicon::is_standard;
+use crate::read::kb::lower::Target;
+use crate::read::kb::parser::Parsed;
+use crate::read::kb::syntax::{Expr, Node, Repetition};
+
+type Ends<'t> = [&'t TermPattern; 2];
+
+/// The predicates that have a meaning of their own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Word {
+    Type,
+    TypicalOf,
+    DifferentFrom,
+    SubClassOf,
+    EquivalentClass,
+    DisjointWith,
+    Domain,
+    Range,
+    SubPropertyOf,
+    EquivalentProperty,
+    InverseOf,
+}
+
+fn word(predicate: &NamedNode) -> Option<Word> {
+    let split = |namespace| Some((namespace, predicate.as_str().strip_prefix(namespace)?));
+    Some(match [RDF, RDFS, OWL, ARBORY].into_iter().find_map(split)? {
+        (RDF, "type") => Word::Type,
+        (ARBORY, "typicalOf") => Word::TypicalOf,
+        (OWL, "differentFrom") => Word::DifferentFrom,
+        (RDFS, "subClassOf") => Word::SubClassOf,
+        (OWL, "equivalentClass") => Word::EquivalentClass,
+        (OWL, "disjointWith") => Word::DisjointWith,
+        (RDFS, "domain") => Word::Domain,
+        (RDFS, "range") => Word::Range,
+        (RDFS, "subPropertyOf") => Word::SubPropertyOf,
+        (OWL, "equivalentProperty") => Word::EquivalentProperty,
+        (OWL, "inverseOf") => Word::InverseOf,
+        _ => return None,
+    })
+}
+
+pub fn is_schema(predicate: &NamedNode) -> bool {
+    word(predicate).is_some_and(|word| word != Word::Type) || predicate.as_str().strip_prefix(OWL) == Some("sameAs")
+}
+
+impl Translator<'_> {
+    /// Of a block, from which the rest of the query takes the `named` variables.
+    pub fn goal(&mut self, pattern: &GraphPattern, named: &BTreeSet<String>) -> Parsed<Goal> {
+        let branches =
+            operands(
+                pattern,
+                |it| if let GraphPattern::Union { left, right } = it { Some((left, right)) } else { None },
+            );
+        branches.into_iter().map(|branch| self.group(branch, named)).try_collect().map(Goal::Any)
+    }
+
+    fn group(&mut self, group: &GraphPattern, named: &BTreeSet<String>) -> Parsed<Goal> {
+        let members =
+            operands(group, |it| if let GraphPattern::Join { left, right } = it { Some((left, right)) } else { None });
+        let triples =
+            members.iter().flat_map(|it| if let GraphPattern::Bgp { patterns } = it { &patterns[..] } else { &[] });
+        let mut triples = triples.collect_vec();
+        let within = &mut Descriptions::take(&mut triples);
+        let (mut triples, mut goals) = (triples.into_iter().peekable(), Vec::new());
+        for member in members {
+            match member {
+                GraphPattern::Bgp { patterns } => {
+                    while let Some(triple) = triples.next_if(|&it| patterns.as_ptr_range().contains(&(it as *const _)))
+                    {
+                        let ends = [&triple.subject, &triple.object];
+                        goals.push(match &triple.predicate {
+                            NamedNodePattern::NamedNode(predicate) => self.triple(predicate, ends, within)?,
+                            NamedNodePattern::Variable(property) => self.wildcard(property.as_str(), ends, within)?,
+                        });
+                    }
+                }
+                GraphPattern::Path { subject, path, object } => {
+                    goals.push(self.path(path, [subject, object], within)?)
+                }
+                union => goals.push(self.goal(union, named)?),
+            }
+        }
+        for (node, predicate, is_used) in within.nodes() {
+            if let TermPattern::Variable(variable) = node
+                && named.contains(variable.as_str())
+            {
+                let feature = format!("`{variable}` as a class expression that is selected or looked at");
+                let fault = self.outline.unsupported(self.outline.variable(variable.as_str()), &feature);
+                return Err(fault.note("an expression has no name; write it between `[` and `]`"));
+            }
+            if !is_used {
+                let fault = self.outline.unsupported(self.place(predicate), "a class expression that stands alone");
+                return Err(fault.note("use it in the same group, after `a` or on a side of `rdfs:subClassOf`"));
+            }
+        }
+        Ok(Goal::All(goals))
+    }
+
+    fn triple(&mut self, predicate: &NamedNode, ends: Ends<'_>, within: &mut Descriptions<'_>) -> Parsed<Goal> {
+        let ([subject, object], schema) = (ends, |schema| Goal::Lookup(Lookup::Schema(schema)));
+        let Some(word) = word(predicate) else {
+            self.expect_terms(&ends, predicate, within)?;
+            if !self.is_annotation(predicate)? {
+                return self.walk(&Path::NamedNode(predicate.clone()), ends);
+            }
+            let property = Argument::Constant(self.name(predicate, &[Kind::AnnotationProperty])?);
+            return Ok(Goal::Lookup(Lookup::Annotation(
+                [self.known_term(subject)?, property, self.known_term(object)?],
+                Vec::new(),
+            )));
+        };
+        if let (Word::Type, TermPattern::Literal(literal)) = (word, object) {
+            return Err(self.outline.fault(self.place(predicate), format!("expected a class, found {literal}")));
+        }
+        Ok(match word {
+            Word::Type if let Some(goal) = self.declaration(ends, within)? => goal,
+            Word::Type => {
+                self.expect_terms(&[subject], predicate, within)?;
+                let class = self.whole_class(object, predicate, within)?;
+                self.member(class, subject)?
+            }
+            Word::TypicalOf => {
+                self.expect_terms(&[subject], predicate, within)?;
+                let Argument::Variable(member) = self.term(subject)? else {
+                    return Err(self
+                        .outline
+                        .fault(self.place(predicate), "expected a variable before `arbory:typicalOf`"));
+                };
+                Goal::Atom(Atom::Typical(member, self.whole_class(object, predicate, within)?))
+            }
+            Word::DifferentFrom => {
+                self.expect_terms(&ends, predicate, within)?;
+                let other = Class::OneOf(vec![self.element(object)?]);
+                self.member(Class::Not(other.into()), subject)?
+            }
+            Word::SubClassOf | Word::EquivalentClass | Word::DisjointWith => {
+                let sub = self.whole_class(subject, predicate, within)?;
+                let sup = self.whole_class(object, predicate, within)?;
+                let converse = (word == Word::EquivalentClass).then(|| Schema::SubClass(sup.clone(), sub.clone()));
+                let sup = if word == Word::DisjointWith { Class::Not(sup.into()) } else { sup };
+                Goal::All([Schema::SubClass(sub, sup)].into_iter().chain(converse).map(schema).collect())
+            }
+            Word::Domain => {
+                let having = Class::some(self.step(subject, within)?, None);
+                schema(Schema::SubClass(having, self.whole_class(object, predicate, within)?))
+            }
+            Word::Range => {
+                let (step, range) = (self.step(subject, within)?, self.class(object, within)?);
+                let thing = Class::Named(Argument::Constant(self.standard(OWL, "Thing")));
+                let reached = Class::some(step.inverse(), None);
+                let valued =
+                    Class::Restriction(step, crate::read::kb::syntax::Quantifier::Only, Some(range.clone().into()));
+                let is_data = Goal::Lookup(Lookup::OfKind(step.property, &[Kind::DataProperty]));
+                Goal::Any(vec![
+                    schema(Schema::SubClass(reached, range)),
+                    Goal::All(vec![is_data, schema(Schema::SubClass(thing, valued))]),
+                ])
+            }
+            Word::SubPropertyOf | Word::EquivalentProperty | Word::InverseOf => {
+                let (sub, sup) = (self.step(subject, within)?, self.step(object, within)?);
+                let sup = if word == Word::InverseOf { sup.inverse() } else { sup };
+                let converse = (word != Word::SubPropertyOf).then_some(Schema::SubProperty(sup, sub));
+                Goal::All([Schema::SubProperty(sub, sup)].into_iter().chain(converse).map(schema).collect())
+            }
+        })
+    }
+
+    /// `a owl:Class`, `a owl:TransitiveProperty` and their like.
+    fn declaration(&mut self, [subject, object]: Ends<'_>, within: &mut Descriptions<'_>) -> Parsed<Option<Goal>> {
+        let TermPattern::NamedNode(node) = object else { return Ok(None) };
+        let Some(local) = [OWL, RDFS, RDF].into_iter().find_map(|it| node.as_str().strip_prefix(it)) else {
+            return Ok(None);
+        };
+        let kinds: &[Kind] = match local {
+            "Class" => &[Kind::Class],
+            "ObjectProperty" => &[Kind::ObjectProperty],
+            "DatatypeProperty" => &[Kind::DataProperty],
+            "AnnotationProperty" => &[Kind::AnnotationProperty],
+            "Property" => &[Kind::ObjectProperty, Kind::DataProperty, Kind::AnnotationProperty],
+            "Datatype" => &[Kind::Datatype],
+            "NamedIndividual" => &[Kind::Individual],
+            _ if let Some(which) = local.strip_suffix("Property").and_then(Characteristic::from_keyword) => {
+                return Ok(Some(Goal::Lookup(Lookup::Schema(Schema::Characteristic(
+                    which,
+                    self.step(subject, within)?,
+                )))));
+            }
+            _ => return Ok(None),
+        };
+        self.expect_terms(&[subject], node, within)?;
+        Ok(Some(Goal::Lookup(Lookup::OfKind(self.known_term(subject)?, kinds))))
+    }
+
+    /// A class, and no data range.
+    fn whole_class(&mut self, term: &TermPattern, after: &NamedNode, within: &mut Descriptions<'_>) -> Parsed<Class> {
+        let class = self.class(term, within)?;
+        if class.holes().is_empty() && class.concept(&Vec::new(), self.lowerer.kb).is_none() {
+            let fault =
+                self.outline.fault(self.place(after), "expected a class, found a datatype or a mixture of the two");
+            return Err(fault.note("an object property leads to a class, and a data property to a datatype"));
+        }
+        Ok(class)
+    }
+
+    fn member(&mut self, class: Class, member: &TermPattern) -> Parsed<Goal> {
+        let member = self.element(member)?;
+        Ok(Goal::Atom(match class.concept(&Vec::new(), self.lowerer.kb) {
+            Some(concept) => Atom::Fixed(Pattern::Member(concept, member)),
+            None => Atom::Member(class, member),
+        }))
+    }
+
+    fn expect_terms(&self, terms: &[&TermPattern], near: &NamedNode, within: &Descriptions<'_>) -> Parsed<()> {
+        if terms.iter().any(|term| within.has(term)) {
+            return Err(self.outline.unsupported(self.place(near), "a class expression in the place of an individual"));
+        }
+        Ok(())
+    }
+
+    /// `?s ?p ?o`
+    fn wildcard(&mut self, property: &str, ends: Ends<'_>, within: &mut Descriptions<'_>) -> Parsed<Goal> {
+        self.expect_terms(&ends, &NamedNode::new_unchecked(""), within)?;
+        self.has_wildcard = true;
+        let (variable, from, to) = (self.variable(property), self.known_term(ends[0])?, self.known_term(ends[1])?);
+        for (term, end) in ends.into_iter().zip([from, to]) {
+            if let TermPattern::NamedNode(node) = term
+                && (!self.may_be_element(end) || is_standard(node.as_str()))
+            {
+                self.beyond_wildcards = Some(self.place(node));
+            }
+        }
+        let step = (self.may_be_element(from) && self.may_be_element(to))
+            .then_some(Goal::Atom(Atom::Step(variable, from, to)));
+        let is_type = Goal::Lookup(Lookup::Is(Argument::Variable(variable), self.standard(RDF, "type")));
+        let typed = self.typed(from, to).map(|typed| Goal::All(vec![is_type, typed]));
+        let annotated = Goal::Lookup(Lookup::Annotation([from, Argument::Variable(variable), to], Vec::new()));
+        Ok(Goal::Any(step.into_iter().chain(typed).chain([annotated]).collect()))
+    }
+
+    /// `!(p | q)`
+    fn all_but(&mut self, path: &Path, excluded: &[NamedNode], ends: Ends<'_>) -> Parsed<Goal> {
+        let (from, to) = (self.known_term(ends[0])?, self.known_term(ends[1])?);
+        let (names, has_types, has_annotations) = self.let_through(excluded)?;
+        let walk = (self.may_be_element(from) && self.may_be_element(to)).then(|| self.walk(path, ends)).transpose()?;
+        let typed = self.typed(from, to).filter(|_| has_types);
+        let annotated =
+            has_annotations.then(|| Lookup::Annotation([from, Argument::Variable(self.fresh().0), to], names));
+        Ok(Goal::Any(walk.into_iter().chain(typed).chain(annotated.map(Goal::Lookup)).collect()))
+    }
+
+    /// The names of a negated set, and whether any type and any annotation passes it.
+    fn let_through(&mut self, excluded: &[NamedNode]) -> Parsed<(Vec<Name>, bool, bool)> {
+        let kinds = [Kind::ObjectProperty, Kind::DataProperty, Kind::AnnotationProperty];
+        let names: Vec<_> = excluded.iter().map(|node| self.name(node, &kinds)).try_collect()?;
+        let kb = &self.lowerer.kb;
+        let has_types =
+            !excluded.iter().any(|it| word(it) == Some(Word::Type)) && kb.names.of_kind(Kind::Class).next().is_some();
+        let has_annotations = kb.annotations.iter().any(|fact| !names.contains(&fact.predicate));
+        Ok((names, has_types, has_annotations))
+    }
+
+    /// An edge to a named class. That all things are in `owl:Thing` makes no edge.
+    fn typed(&mut self, from: Argument, to: Argument) -> Option<Goal> {
+        let may_be_class =
+            if let Argument::Constant(name) = to { self.lowerer.kb.names.is(name, Kind::Class) } else { true };
+        let parts =
+            || vec![Goal::Lookup(Lookup::OfKind(to, &[Kind::Class])), Goal::Atom(Atom::Member(Class::Named(to), from))];
+        (may_be_class && self.may_be_element(from)).then(|| Goal::All(parts()))
+    }
+
+    fn may_be_element(&self, argument: Argument) -> bool {
+        let names = &self.lowerer.kb.names;
+        !matches!(argument, Argument::Constant(name) if names.is_entity(name) && !names.is(name, Kind::Individual))
+    }
+
+    fn path(&mut self, path: &Path, ends: Ends<'_>, within: &mut Descriptions<'_>) -> Parsed<Goal> {
+        let is_order = |it| {
+            matches!(
+                word(it),
+                Some(Word::SubClassOf | Word::SubPropertyOf | Word::EquivalentClass | Word::EquivalentProperty)
+            )
+        };
+        let (inner, repetition) = match path {
+            Path::NamedNode(predicate) => return self.triple(predicate, ends, within),
+            // These are reflexive and transitive as they are.
+            Path::ZeroOrMore(inner) | Path::OneOrMore(inner) | Path::ZeroOrOne(inner) if matches!(&**inner, Path::NamedNode(predicate) if is_order(predicate)) =>
+            {
+                return self.path(inner, ends, within);
+            }
+            _ if !self.named_only && self.is_walk(path)? => {
+                self.expect_terms(&ends, &NamedNode::new_unchecked(""), within)?;
+                return self.walk(path, ends);
+            }
+            Path::Reverse(inner) => return self.path(inner, [ends[1], ends[0]], within),
+            Path::Alternative(..) => {
+                return alternatives(path)
+                    .into_iter()
+                    .map(|it| self.path(it, ends, within))
+                    .try_collect()
+                    .map(Goal::Any);
+            }
+            Path::Sequence(..) => {
+                let steps = sequence(path);
+                let stops = (1..steps.len()).map(|_| self.fresh().1).collect_vec();
+                let legs = [ends[0]].into_iter().chain(&stops).chain([ends[1]]).tuple_windows();
+                let goals = steps.into_iter().zip(legs).map(|(step, (from, to))| self.path(step, [from, to], within));
+                return goals.try_collect().map(Goal::All);
+            }
+            Path::NegatedPropertySet(excluded) => {
+                self.expect_terms(&ends, &NamedNode::new_unchecked(""), within)?;
+                return self.all_but(path, excluded, ends);
+            }
+            Path::ZeroOrMore(inner) => (inner, Repetition::Star),
+            Path::OneOrMore(inner) => (inner, Repetition::Plus),
+            Path::ZeroOrOne(inner) => (inner, Repetition::Optional),
+        };
+        self.expect_terms(&ends, &NamedNode::new_unchecked(""), within)?;
+        let [(from, start), (to, end)] = [self.fresh(), self.fresh()];
+        let mut step = self.path(inner, [&start, &end], within)?;
+        if repetition != Repetition::Optional && !self.named_only {
+            step = self.repeated(step, [from, to]);
+        }
+        let (step, ends) =
+            (self.plan(step, &[from, to])?.into(), [self.known_term(ends[0])?, self.known_term(ends[1])?]);
+        Ok(Goal::Lookup(Lookup::Closure { step, between: [from, to], repetition, ends }))
+    }
+
+    /// Lets the branches that are walks repeat by themselves, as only they can pass through unnamed elements.
+    fn repeated(&mut self, step: Goal, between: [Variable; 2]) -> Goal {
+        let ([from, to], expressions) = (between.map(Argument::Variable), &mut self.lowerer.kb.expressions);
+        let (mut roles, mut others) = (Vec::new(), Vec::new());
+        for branch in step.branches() {
+            match branch.pattern() {
+                Some(Pattern::Path(role, start, _)) if start == from => roles.push(role),
+                Some(Pattern::Path(role, ..)) => roles.push(expressions.role(RoleNode::Inverse(role))),
+                _ => others.push(branch),
+            }
+        }
+        if !roles.is_empty() {
+            let role = expressions.role(RoleNode::Union(roles));
+            others.push(Goal::Atom(Atom::Fixed(Pattern::Path(expressions.plus(role), from, to))));
+        }
+        Goal::Any(others)
+    }
+
+    pub fn plan(&self, goal: Goal, named: &[Variable]) -> Parsed<Plan> {
+        let open = Planner::answers(goal.clone(), named.iter().copied());
+        let plan = if self.named_only { open.and(Planner::matches(goal)) } else { open };
+        plan.map_err(|message| self.outline.fault(self.whole, message))
+    }
+
+    /// Whether every step of a path is along an object or a data property.
+    fn is_walk(&mut self, path: &Path) -> Parsed<bool> {
+        let mut pending = vec![path];
+        while let Some(path) = pending.pop() {
+            match path {
+                Path::NamedNode(it) if word(it).is_some() || self.is_annotation(it)? => return Ok(false),
+                Path::NegatedPropertySet(it) if !matches!(self.let_through(it)?, (_, false, false)) => {
+                    return Ok(false);
+                }
+                Path::NamedNode(_) | Path::NegatedPropertySet(_) => {}
+                Path::Reverse(it) | Path::ZeroOrMore(it) | Path::OneOrMore(it) | Path::ZeroOrOne(it) => {
+                    pending.push(it)
+                }
+                Path::Sequence(left, right) | Path::Alternative(left, right) => pending.extend([&**left, right]),
+            }
+        }
+        Ok(true)
+    }
+
+    fn is_annotation(&mut self, predicate: &NamedNode) -> Parsed<bool> {
+        let name = self.name(predicate, &[Kind::ObjectProperty, Kind::DataProperty]);
+        let name = name.or_else(|fault| self.name(predicate, &[Kind::AnnotationProperty]).map_err(|_| fault))?;
+        Ok(self.lowerer.is_annotation(name))
+    }
+
+    fn walk(&mut self, path: &Path, [from, to]: Ends<'_>) -> Parsed<Goal> {
+        let role = self.role(path);
+        let role = self.lowerer.role(&role, Target::Either)?;
+        Ok(Goal::Atom(Atom::Fixed(Pattern::Path(role, self.element(from)?, self.element(to)?))))
+    }
+
+    fn role(&mut self, path: &Path) -> Expr {
+        let node = match path {
+            Path::NamedNode(property) => return self.expr(property),
+            Path::Reverse(inner) => Node::Inverse(Box::new(self.role(inner))),
+            Path::ZeroOrMore(inner) => Node::Repeat(Repetition::Star, Box::new(self.role(inner))),
+            Path::OneOrMore(inner) => Node::Repeat(Repetition::Plus, Box::new(self.role(inner))),
+            Path::ZeroOrOne(inner) => Node::Repeat(Repetition::Optional, Box::new(self.role(inner))),
+            Path::Sequence(..) => Node::Sequence(sequence(path).into_iter().map(|it| self.role(it)).collect()),
+            Path::Alternative(..) => Node::Union(alternatives(path).into_iter().map(|it| self.role(it)).collect()),
+            Path::NegatedPropertySet(excluded) => Node::AllBut(excluded.iter().map(|it| self.expr(it)).collect()),
+        };
+        node.at(self.whole)
+    }
+
+    fn standard(&mut self, namespace: &str, local: &str) -> Name {
+        self.lowerer.kb.names.intern(Term::Iri(&[namespace, local].concat()))
+    }
+}
+
+fn sequence(path: &Path) -> Vec<&Path> {
+    operands(path, |path| if let Path::Sequence(left, right) = path { Some((left, right)) } else { None })
+}
+
+fn alternatives(path: &Path) -> Vec<&Path> {
+    operands(path, |path| if let Path::Alternative(left, right) = path { Some((left, right)) } else { None })
+}
+
+/// The leaves of a tree of one binary operator, left to right. The tree may be too deep to recurse over.
+fn operands<T>(tree: &T, split: fn(&T) -> Option<(&T, &T)>) -> Vec<&T> {
+    let (mut leaves, mut pending) = (Vec::new(), vec![tree]);
+    while let Some(node) = pending.pop() {
+        match split(node) {
+            Some((left, right)) => pending.extend([right, left]),
+            None => leaves.push(node),
+        }
+    }
+    leaves
+}

@@ -1,0 +1,154 @@
+//! Files as they are really saved. Each gives the result of the clean file, or a message that names the cause.
+
+use std::fs;
+use std::io::Write;
+use std::process::Stdio;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+use crate::folder::{FAMILY, Folder, Run};
+
+const QUERY: &str = "SELECT ?x ?n { ?x a <http://e.test/Café> ; <http://e.test/name> ?n }";
+const RESULT: &str = "?x\t?n\n<http://e.test/zoé>\t\"Zoé & co\"\n";
+
+const TURTLE: &str = "@prefix : <http://e.test/> .\n:zoé a :Café ;\n :name \"Zoé & co\" .\n";
+const XML: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
+<!DOCTYPE rdf:RDF [ <!ENTITY e "http://e.test/"> ]>
+<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns="&e;">
+  <Café rdf:about="&e;zoé"><name>Zo&#233; &amp; co</name></Café>
+</rdf:RDF>
+"#;
+const JSON_LD: &str = r#"{"@context": {"e": "http://e.test/", "name": "e:name"},
+ "@id": "e:g", "@graph": [{"@id": "e:zoé", "@type": "e:Café", "name": "Zoé & co"}]}"#;
+
+fn gzipped(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn ask(name: &str, bytes: &[u8]) -> Run {
+    let folder = Folder::with(&[]);
+    fs::write(folder.0.path().join(name), bytes).unwrap();
+    folder.run(&["query", name, "-e", QUERY])
+}
+
+fn piped(folder: &Folder, arguments: &[&str], bytes: &[u8]) -> Run {
+    let mut command = folder.command(arguments);
+    let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    // A refusal may come before it reads.
+    let _ = process.stdin.take().unwrap().write_all(bytes);
+    process.wait_with_output().unwrap().into()
+}
+
+#[test]
+fn every_way_to_save_a_file_gives_the_same_result() {
+    let quads = "<http://e.test/zoé> <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <http://e.test/Café> <urn:g> .\n\
+                 <http://e.test/zoé> <http://e.test/name> \"Zoé & co\" <urn:h> .\n";
+    let trig = TURTLE.replace("\n:zoé", "\n:g { :zoé") + "}";
+    for text in [TURTLE, XML, JSON_LD, quads, &trig] {
+        let wide = format!("\u{FEFF}{}", text.replace("UTF-8", "UTF-16"));
+        let variants = [
+            text.into(),
+            format!("\u{FEFF}{}", text.replace('\n', "\r\n")).into_bytes(),
+            wide.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            wide.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            gzipped(text.as_bytes()),
+        ];
+        for (bytes, name) in variants.iter().zip(["a b é.owl", "x.ttl", "x.jsonld", "x.kb", "x"]) {
+            assert_eq!(ask(name, bytes).ends(0, RESULT).err, "");
+        }
+    }
+    let latin = |text: &str| text.chars().map(|c| c as u8).collect::<Vec<_>>();
+    ask("x.rdf", &latin(&XML.replace("UTF-8", "ISO-8859-1"))).ends(0, RESULT);
+    ask("x.ttl", &latin(TURTLE)).ends(2, "").says("not valid UTF-8").says("x.ttl:2");
+}
+
+#[test]
+fn a_file_cut_short_is_an_error() {
+    let between_elements = &XML[..XML.find("</rdf:RDF>").unwrap()];
+    let packed = gzipped(TURTLE.as_bytes());
+    for (name, bytes) in [
+        ("x.rdf", between_elements.as_bytes()),
+        ("x.ttl", TURTLE.trim_end_matches(".\n").as_bytes()),
+        ("x.jsonld", JSON_LD.trim_end_matches(['}', ']']).as_bytes()),
+        ("x.jsonld", b"{"),
+        ("x.ttl.gz", &packed[..packed.len() - 4]),
+    ] {
+        ask(name, bytes).ends(2, "").says(name);
+    }
+}
+
+#[test]
+fn json_ld_names_what_it_cannot_take() {
+    ask("x.jsonld", br#"{"@context": "https://e.test/context", "name": "x"}"#).ends(2, "").says("is not fetched");
+    ask("x.json", br#"{"name": "x"}"#).ends(2, "").says("JSON of another kind");
+    ask("x.jsonld", JSON_LD.replace("\"@type\"", "\"nmae\": 1, \"@type\"").as_bytes()).ends(0, RESULT).says("`nmae`");
+    let spaced = JSON_LD.replace("\"@type\"", "\"e:knows\": {\"@id\": \"e:a b\"}, \"@type\"");
+    ask("x.jsonld", spaced.as_bytes()).ends(0, RESULT).says("a b");
+    ask("x.jsonld", r#"{"urn:p": "#.repeat(100_000).as_bytes()).ends(2, "").says("at most 256 deep");
+}
+
+#[test]
+fn standard_input_is_a_file_or_a_query_but_not_both() {
+    let folder = Folder::with(&[]);
+    piped(&folder, &["query", "-", "-e", QUERY], &gzipped(XML.as_bytes())).ends(0, RESULT);
+    piped(&folder, &["check", "-"], b"A(a)\nA SubClassOf").ends(2, "").says("<stdin>:2");
+    let explained = piped(&folder, &["query", "family.kb", "-q", "-", "--explain"], b"q() :- Deity(?x)");
+    assert!(explained.out.starts_with("true\n") && explained.out.contains("Demigod(perseus)"), "{explained:?}");
+    piped(&folder, &["query", "-", "-q", "-"], FAMILY.as_bytes()).ends(2, "").says("only once");
+    piped(&folder, &["serve", "-", "--port", "0"], b"").ends(2, "").says("standard input");
+    piped(&folder, &["apply", "family.kb", "--db", "-", "--run", "a()", "--in-place"], b"")
+        .ends(2, "")
+        .says("give --out");
+}
+
+#[test]
+fn a_folder_stands_for_its_documents() {
+    let folder = Folder::with(&[]);
+    for name in ["my data/deep", "my data/.git", "empty"] {
+        fs::create_dir_all(folder.0.path().join(name)).unwrap();
+    }
+    folder.write("my data/deep/a.TTL", &TURTLE.replace(":Café", ":Bar"));
+    folder.write("my data/b.kb", "Bar SubClassOf <http://e.test/Café>");
+    folder.write("my data/.git/c.kb", "Nothing(a)");
+    folder.write("my data/notes.txt", "to do");
+    #[cfg(unix)]
+    std::os::unix::fs::symlink("..", folder.0.path().join("my data/deep/up")).unwrap();
+    folder.run(&["query", "my data", "my data/b.kb", "-e", QUERY]).ends(0, RESULT).says("not read: notes.txt\n");
+    folder.run(&["check", "empty"]).ends(2, "").says("no file with a known ending");
+}
+
+/// Under a cap of 1 GB on the address space.
+#[test]
+#[cfg(target_os = "linux")]
+fn what_is_past_a_limit_is_refused_in_little_memory() {
+    let folder = Folder::with(&[]);
+    let entities = (1..12).map(|level| format!("<!ENTITY e{level} '{}'>", format!("&e{};", level - 1).repeat(10)));
+    let laughs =
+        XML.replace(" ]>", &format!("<!ENTITY e0 'ha'>{}]>", entities.collect::<String>())).replace("&amp;", "&e11;");
+    for (name, bytes, why) in [
+        ("bomb.kb.gz", gzipped(&[b'\n'; 1 << 20]).repeat(4000), "250 times its size"),
+        ("laughs.rdf", laughs.into_bytes(), "expands to far more"),
+        ("deep.kb", format!("A SubClassOf {}B", "not ".repeat(1 << 20)).into_bytes(), "nest"),
+        (
+            "deep.ofn",
+            format!("Ontology(SubClassOf(<urn:A> {}", "ObjectComplementOf(".repeat(1 << 17)).into_bytes(),
+            "nest",
+        ),
+        ("large.kb", format!("A SubClassOf r min {} B", "9".repeat(1 << 20)).into_bytes(), "10"),
+    ] {
+        fs::write(folder.0.path().join(name), bytes).unwrap();
+        let mut shell = std::process::Command::new("sh");
+        shell.current_dir(&folder.0).args([
+            "-c",
+            "ulimit -v 1000000 && exec \"$@\"",
+            "sh",
+            env!("CARGO_BIN_EXE_arbory"),
+            "check",
+            name,
+        ]);
+        Run::from(shell.output().unwrap()).ends(2, "").says(why);
+    }
+}
