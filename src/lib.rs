@@ -30,6 +30,11 @@
 //! }
 //! # Ok::<(), arbory::Error>(())
 //! ```
+//!
+//! Enums and structs with public fields are `non_exhaustive`, so that a later release may add to them. The exceptions
+//! are [`Verdict`], [`Entailment`] and [`Finding`]: yes, no and unknown are all that there can be.
+
+#![warn(missing_docs)]
 
 mod algebra;
 mod api;

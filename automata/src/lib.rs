@@ -1,5 +1,7 @@
 //! Automata on infinite trees, and the games that decide their emptiness.
 //!
+//! This crate is the inside of `arbory`, whose library is the interface to depend on.
+//!
 //! ```text
 //! TwoWay ─────────────────┐
 //!                         ├─► Product ─► one-way automaton ─► Game ─► Verdict, Strategy

@@ -72,7 +72,7 @@ impl Solver<'_> {
                 let is_apart = !parts.iter().flat_map(|part| &part.columns).any(|&column| is_known(column));
                 (is_apart, parts.iter().map(|part| part.rows.len()).sum::<usize>())
             };
-            let Some(next) = factors.iter().position_min_by_key(|parts| rank(parts)) else {
+            let Some(next) = factors.iter().map(rank).position_min() else {
                 return Ok(product.unwrap_or_else(|| vec![Relation::of(&Binding::new())]));
             };
             let next = factors.swap_remove(next).into_iter().map(|part| part.within(&domains)).collect_vec();

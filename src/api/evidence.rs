@@ -46,6 +46,7 @@ impl Model {
 
 /// The outcome of the check of a model.
 #[derive(Clone, PartialEq, Eq, Debug)]
+#[non_exhaustive]
 #[must_use]
 pub enum Certification {
     /// It is a model, and refutes the topic.

@@ -138,5 +138,6 @@ pub fn certify(Certify { model, query, goal, common }: &Certify) -> Outcome<Stat
             Ok(Status::No)
         }
         Certification::Unknown(reason) => Ok(unknown(&reason)),
+        other => Err(refuse(format!("unexpected outcome: {other:?}"))),
     }
 }

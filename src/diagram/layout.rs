@@ -67,7 +67,7 @@ impl Layout {
         for Arrow { ends: [from, to], label, .. } in layout.arrows.iter().filter(|it| it.ends[0] != it.ends[1]) {
             let [width, height] = label.size;
             let edge = EdgeLabel { width, height, labelpos: LabelPos::Center, ..EdgeLabel::default() };
-            graph.set_edge(&from.to_string(), &to.to_string(), Some(edge), None);
+            graph.set_edge(from.to_string(), to.to_string(), Some(edge), None);
         }
         let rankdir = if diagram.runs_sideways { RankDir::LR } else { RankDir::TB };
         let options = LayoutOptions {

@@ -171,13 +171,11 @@ impl Unraveller<'_> {
 fn merge_alike(mut model: RegularModel) -> RegularModel {
     let renumbered = |element: &Element, blocks: &[usize]| {
         let children = element.children.iter().map(|branch| Branch { to: blocks[branch.to], ..branch.clone() });
-        let add = |one: Branch, other: Branch| match one.count.checked_add(other.count) {
-            Some(count) if (one.to, &one.down, &one.up) == (other.to, &other.down, &other.up) => {
-                Ok(Branch { count, ..one })
-            }
-            _ => Err((one, other)),
-        };
-        let children = children.sorted_by_key(|it| (it.down.clone(), it.up.clone(), it.to)).coalesce(add).collect();
+        let mut children = children.sorted_by_key(|it| (it.down.clone(), it.up.clone(), it.to)).collect_vec();
+        children.dedup_by(|other, kept| {
+            let is_alike = (kept.to, &kept.down, &kept.up) == (other.to, &other.down, &other.up);
+            kept.count.checked_add(other.count).filter(|_| is_alike).map(|count| kept.count = count).is_some()
+        });
         Element { children, ..element.clone() }
     };
     let (mut blocks, mut count) = (vec![0; model.inner.len()], 0);

@@ -129,7 +129,7 @@ impl Request {
                 "table"
             }
             Some(Answer::Unknown(reason)) => return Err(Error::Unfinished(reason)),
-            Some(answer) if answer == Answer::Yes => "true",
+            Some(Answer::Yes) => "true",
             Some(_) => "false",
             None => match reasoner.check()? {
                 Verdict::Yes => "consistent",

@@ -9,6 +9,8 @@ mod evidence;
 mod files;
 mod folder;
 mod horn;
+#[cfg(unix)]
+mod manual;
 mod refusals;
 mod results;
 mod running;
