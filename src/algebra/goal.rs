@@ -1,20 +1,11 @@
-//! What a block asks, and its plan.
-//!
-//! Certain answers can be joined only on names. So atoms that share a *hidden* variable, which may match an unnamed
-//! element, go to the engine together, and the plan joins what comes back.
+//! What a block asks, and the form of its plan.
 
 use std::collections::BTreeSet;
-
-use itertools::Itertools;
-use petgraph::unionfind::UnionFind;
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 use super::class::{Class, Hole, PROPERTIES, Step};
-use crate::logic::{Argument, Characteristic, Kind, Name, Pattern, Variable};
+use crate::logic::{Argument, Characteristic, Expressions, Kind, Name, Pattern, Role, RoleNode, Variable};
 use crate::read::kb::syntax::Repetition;
-
-/// How many atoms may be copied into the cases of choices that share hidden variables.
-const MAX_COPIED: usize = 1 << 16;
 
 #[derive(Clone)]
 pub enum Goal {
@@ -40,12 +31,14 @@ pub enum Atom {
 pub enum Lookup {
     Is(Argument, Name),
     OfKind(Argument, &'static [Kind]),
+    /// Both are one name, which is no individual and no value.
+    Itself([Argument; 2]),
     /// A subject, a property that is none of the names, and a value.
     Annotation([Argument; 3], Vec<Name>),
     Schema(Schema),
     /// Repeats a step between its two variables, to lead from one end to the other.
     Closure {
-        step: Box<Plan>,
+        step: Arc<Plan>,
         between: [Variable; 2],
         repetition: Repetition,
         ends: [Argument; 2],
@@ -97,7 +90,7 @@ impl Lookup {
         let holes = match self {
             Self::Is(name, _) | Self::OfKind(name, _) => return variables([*name]).collect(),
             Self::Annotation(triple, _) => return variables(*triple).collect(),
-            Self::Closure { ends, .. } => return variables(*ends).collect(),
+            Self::Itself(ends) | Self::Closure { ends, .. } => return variables(*ends).collect(),
             Self::Schema(Schema::SubClass(sub, sup)) => [sub.holes(), sup.holes()].concat(),
             Self::Schema(Schema::SubProperty(sub, sup)) => [sub.holes(), sup.holes()].concat(),
             Self::Schema(Schema::Characteristic(_, step)) => step.holes(),
@@ -131,11 +124,42 @@ impl Goal {
     }
 
     /// The variables that can only stand for names, whatever is chosen.
-    fn named(&self) -> Vec<Variable> {
+    pub fn named(&self) -> Vec<Variable> {
         match self {
             Self::Atom(atom) => atom.holes().into_iter().map(|(variable, _)| variable).collect(),
             Self::Lookup(lookup) => lookup.variables(),
-            Self::All(_) | Self::Any(_) => Vec::new(),
+            Self::All(parts) => parts.iter().flat_map(Self::named).collect(),
+            Self::Any(_) => Vec::new(),
+        }
+    }
+
+    /// Lets a walk of no step stay on a class or an annotation's value, where another part of the goal finds one.
+    pub fn with_idle_walks(self, expressions: &Expressions) -> Self {
+        let found = self.leaves().into_iter().flat_map(Self::named).collect();
+        self.idle_on(&found, expressions)
+    }
+
+    fn leaves(&self) -> Vec<&Self> {
+        if let Self::All(parts) | Self::Any(parts) = self {
+            parts.iter().flat_map(Self::leaves).collect()
+        } else {
+            vec![self]
+        }
+    }
+
+    fn idle_on(self, found: &BTreeSet<Variable>, expressions: &Expressions) -> Self {
+        let all = |parts: Vec<Self>| parts.into_iter().map(|part| part.idle_on(found, expressions)).collect();
+        match self {
+            Self::All(parts) => Self::All(all(parts)),
+            Self::Any(parts) => Self::Any(all(parts)),
+            Self::Atom(Atom::Fixed(Pattern::Path(
+                role,
+                from @ Argument::Variable(start),
+                to @ Argument::Variable(end),
+            ))) if (found.contains(&start) || found.contains(&end)) && may_idle(role, expressions) => {
+                Self::Any(vec![self, Self::Lookup(Lookup::Itself([from, to]))])
+            }
+            leaf => leaf,
         }
     }
 
@@ -158,102 +182,12 @@ impl Goal {
     }
 }
 
-pub struct Planner {
-    /// Whether a model may choose among the branches of a union.
-    is_open: bool,
-    copies_left: usize,
-}
-
-/// The errors are messages.
-impl Planner {
-    /// For the certain answers, in which `named` range over names.
-    pub fn answers(goal: Goal, named: impl IntoIterator<Item = Variable>) -> Result<Plan, &'static str> {
-        Self { is_open: true, copies_left: MAX_COPIED }.plan(vec![goal], named.into_iter().collect())
+fn may_idle(role: Role, expressions: &Expressions) -> bool {
+    match &expressions[role] {
+        RoleNode::Star(_) => true,
+        &RoleNode::Inverse(inner) => may_idle(inner, expressions),
+        RoleNode::Sequence(parts) => parts.iter().all(|&part| may_idle(part, expressions)),
+        RoleNode::Union(parts) => parts.iter().any(|&part| may_idle(part, expressions)),
+        _ => false,
     }
-
-    /// For the matches among names, as SPARQL finds and counts them in a graph.
-    pub fn matches(goal: Goal) -> Result<Plan, &'static str> {
-        let typical = goal.typical();
-        let named = goal.variables().into_iter().filter(|variable| !typical.contains(variable)).collect();
-        Self { is_open: false, copies_left: MAX_COPIED }.plan(vec![goal], named)
-    }
-
-    fn plan(&mut self, goals: Vec<Goal>, mut named: BTreeSet<Variable>) -> Result<Plan, &'static str> {
-        let mut conjuncts = Vec::new();
-        goals.into_iter().for_each(|goal| self.flatten(goal, &mut conjuncts));
-        named.extend(conjuncts.iter().flat_map(Goal::named));
-        let components = connected(conjuncts, |goal| goal.variables().into_iter().filter(|it| !named.contains(it)));
-
-        // The engine's own join is the quicker one.
-        let is_fixed = |goal: &Goal| matches!(goal, Goal::Atom(Atom::Fixed(_)));
-        let (fixed, others): (Vec<_>, Vec<_>) = components.into_iter().partition(|goals| goals.iter().all(is_fixed));
-        let fixed = connected(fixed.into_iter().flatten().collect(), Goal::variables);
-        fixed.into_iter().chain(others).map(|goals| self.component(goals, &named)).try_collect().map(Plan::Join)
-    }
-
-    fn flatten(&self, goal: Goal, conjuncts: &mut Vec<Goal>) {
-        match goal {
-            Goal::All(parts) => parts.into_iter().for_each(|part| self.flatten(part, conjuncts)),
-            Goal::Any(_) => {
-                let (mut plain, mut branches) = (Vec::new(), Vec::new());
-                for branch in goal.branches() {
-                    match branch.pattern().filter(|_| self.is_open) {
-                        Some(pattern) => plain.push(pattern),
-                        None => branches.push(branch),
-                    }
-                }
-                let plain = if plain.len() > 1 { Some(Pattern::Or(plain)) } else { plain.pop() };
-                branches.extend(plain.map(|pattern| Goal::Atom(Atom::Fixed(pattern))));
-                match <[Goal; 1]>::try_from(branches) {
-                    Ok([only]) => self.flatten(only, conjuncts),
-                    Err(branches) => conjuncts.push(Goal::Any(branches)),
-                }
-            }
-            leaf => conjuncts.push(leaf),
-        }
-    }
-
-    fn component(&mut self, goals: Vec<Goal>, named: &BTreeSet<Variable>) -> Result<Plan, &'static str> {
-        let (mut atoms, mut choices) = (Vec::new(), Vec::new());
-        for goal in goals {
-            match goal {
-                Goal::Atom(atom) => atoms.push(atom),
-                Goal::Lookup(lookup) => return Ok(Plan::Lookup(lookup)),
-                Goal::All(_) | Goal::Any(_) => choices.push(goal),
-            }
-        }
-        if let Some(choice) = choices.pop() {
-            let rest = Goal::All(atoms.into_iter().map(Goal::Atom).chain(choices).collect());
-            let size = rest.variables().len();
-            let case = |branch| {
-                let too_many = "too many unions and variables for properties share variables that are not selected";
-                self.copies_left = self.copies_left.checked_sub(size).ok_or(too_many)?;
-                self.plan(vec![rest.clone(), branch], named.clone())
-            };
-            return choice.branches().into_iter().map(case).try_collect().map(Plan::Union);
-        }
-        let goal = Goal::All(atoms.iter().cloned().map(Goal::Atom).collect());
-        match goal.typical()[..] {
-            [member] if named.contains(&member) => {
-                Err("a typical member has no name, so it cannot be selected, looked at or annotated")
-            }
-            [_, _, ..] => Err("a connected pattern may have one typical member, of one class"),
-            _ => Ok(Plan::Matches(
-                atoms,
-                goal.variables().into_iter().filter(|it| named.contains(it)).unique().collect(),
-            )),
-        }
-    }
-}
-
-/// Groups the goals that share a link.
-fn connected<L: IntoIterator<Item = Variable>>(goals: Vec<Goal>, links: impl Fn(&Goal) -> L) -> Vec<Vec<Goal>> {
-    let (mut groups, mut firsts) = (UnionFind::new(goals.len()), FxHashMap::default());
-    for (index, goal) in goals.iter().enumerate() {
-        for link in links(goal) {
-            groups.union(*firsts.entry(link).or_insert(index), index);
-        }
-    }
-    let grouped = groups.into_labeling().into_iter().zip(goals).sorted_by_key(|(group, _)| *group);
-    grouped.chunk_by(|(group, _)| *group).into_iter().map(|(_, goals)| goals.map(|it| it.1).collect()).collect()
 }

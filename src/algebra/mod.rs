@@ -12,9 +12,11 @@ mod evaluate;
 mod goal;
 mod matches;
 pub mod parts;
+mod planner;
 mod relation;
 mod schema;
 mod solve;
+mod spellings;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -24,7 +26,8 @@ use spargebra::algebra::GraphPattern;
 
 pub use self::class::{Class, Step};
 pub use self::evaluate::evaluate;
-pub use self::goal::{Atom, Goal, Lookup, Plan, Planner, Schema};
+pub use self::goal::{Atom, Goal, Lookup, Plan, Schema};
+pub use self::planner::{Planner, connected};
 use crate::logic::{Argument, Variable};
 
 /// A query whose patterns are answered one by one, and then combined.
@@ -56,6 +59,8 @@ pub struct Block {
     /// The variables that the rest of the query looks at.
     pub columns: Vec<Variable>,
     pub answers: Plan,
-    /// Under an aggregate, the matches among names. An answer counts once for each, and at least once.
+    /// Whether an aggregate reads it.
+    pub is_aggregated: bool,
+    /// Under an aggregate that counts repeats, the matches among names. An answer counts once for each, and at least once.
     pub matches: Option<Plan>,
 }

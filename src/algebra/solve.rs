@@ -8,6 +8,7 @@ use super::Block;
 use super::class::{Binding, Hole};
 use super::goal::{Lookup, Plan, Schema};
 use super::relation::{Domains, Relation, gathered};
+use super::spellings::Spellings;
 use crate::logic::vocabulary::{OWL, RDFS};
 use crate::logic::{Argument, Kind, KnowledgeBase, Name, Term, Variable};
 use crate::read::kb::syntax::Repetition;
@@ -25,18 +26,23 @@ pub struct Solver<'a> {
 
 impl Solver<'_> {
     pub fn block(&mut self, block: &Block) -> Result<Vec<Relation>, Stop> {
-        let mut visible = |plan| {
-            let parts = self.solve(plan, &Domains::default())?.into_iter();
-            Ok::<_, Stop>(gathered(parts.map(|part| part.project(|column| block.columns.contains(&column)))))
+        let visible = |parts: Vec<Relation>| {
+            gathered(parts.into_iter().map(|part| part.project(|it| block.columns.contains(&it))))
         };
-        let mut answers = visible(&block.answers)?.into_iter().map(Relation::distinct).collect_vec();
-        let Some(matches) = &block.matches else { return Ok(answers) };
-        let matches = visible(matches)?;
-        for (answers, matches) in answers.iter_mut().filter_map(|part| {
-            matches.iter().find(|other| other.columns == part.columns).map(|matches| (part, matches))
-        }) {
-            let counted: FxHashSet<_> = matches.rows.iter().collect();
-            answers.rows.retain(|row| !counted.contains(row));
+        let answers = visible(self.solve(&block.answers, &Domains::default())?);
+        let mut answers = answers.into_iter().map(Relation::distinct).collect_vec();
+        if !block.is_aggregated {
+            return Ok(answers);
+        }
+        let mut matches =
+            block.matches.as_ref().map_or(Ok(Vec::new()), |plan| self.solve(plan, &Domains::default()))?;
+        let spellings = Spellings::among(answers.iter().chain(&matches), self.kb);
+        answers.iter_mut().chain(&mut matches).for_each(|part| spellings.choose(part, &block.answers, self.kb));
+        let matches = visible(matches);
+        for part in &mut answers {
+            let alike = matches.iter().filter(|other| other.columns == part.columns);
+            let counted: FxHashSet<_> = alike.flat_map(|other| &other.rows).map(|row| spellings.key(row)).collect();
+            part.rows.retain(|row| !counted.contains(&spellings.key(row)));
         }
         Ok(gathered(answers.into_iter().chain(matches)))
     }
@@ -87,12 +93,19 @@ impl Solver<'_> {
     }
 
     fn look_up(&mut self, lookup: &Lookup, domains: &Domains) -> Result<Relation, Stop> {
-        let names = &self.kb.names;
+        let (built_in, names) = (self.built_in(), &self.kb.names);
         Ok(match lookup {
             Lookup::Is(argument, name) => Relation::matching([*argument], [[*name]]),
             Lookup::OfKind(argument, kinds) => {
                 let fits = |&name: &Name| !names.is_blank(name) && kinds.iter().any(|&kind| names.is(name, kind));
                 Relation::matching([*argument], names.iter().filter(fits).map(|name| [name]))
+            }
+            Lookup::Itself(ends) => {
+                let annotated = self.kb.annotations.iter().flat_map(|fact| fact.arguments);
+                let all =
+                    names.iter().filter(|&name| names.is_entity(name)).chain(annotated).chain(built_in.map(|it| it.0));
+                let others = all.filter(|&name| !names.is(name, Kind::Individual) && !names.is(name, Kind::Value));
+                Relation::matching(*ends, others.map(|name| [name; 2]))
             }
             Lookup::Annotation(triple, excluded) => {
                 let facts = self.kb.annotations.iter().filter(|fact| !excluded.contains(&fact.predicate));
@@ -150,12 +163,14 @@ impl Solver<'_> {
         Ok(Relation::matching(ends, pairs))
     }
 
+    fn built_in(&mut self) -> [(Name, Kind); 3] {
+        let built_in = [(OWL, "Thing", Kind::Class), (OWL, "Nothing", Kind::Class), (RDFS, "Literal", Kind::Datatype)];
+        built_in.map(|(space, local, kind)| (self.kb.names.intern(Term::Iri(&[space, local].concat())), kind))
+    }
+
     /// Each variable of the holes, with the names that fit all its places.
     pub fn candidates(&mut self, holes: &[Hole], domains: &Domains) -> Vec<(Variable, Vec<Name>)> {
-        let built_in = [(OWL, "Thing", Kind::Class), (OWL, "Nothing", Kind::Class), (RDFS, "Literal", Kind::Datatype)];
-        let built_in =
-            built_in.map(|(space, local, kind)| (self.kb.names.intern(Term::Iri(&[space, local].concat())), kind));
-        let names = &self.kb.names;
+        let (built_in, names) = (self.built_in(), &self.kb.names);
         let is = |name, kind| names.is(name, kind) || built_in.contains(&(name, kind));
         let variables = holes.iter().map(|&(variable, _)| variable).unique();
         let candidates = variables.map(|variable| {
@@ -176,7 +191,7 @@ pub fn bindings(candidates: Vec<(Variable, Vec<Name>)>) -> impl Iterator<Item = 
 
 fn cost(plan: &Plan) -> usize {
     match plan {
-        Plan::Lookup(Lookup::Is(..) | Lookup::OfKind(..) | Lookup::Annotation(..)) => 0,
+        Plan::Lookup(Lookup::Is(..) | Lookup::Itself(_) | Lookup::OfKind(..) | Lookup::Annotation(..)) => 0,
         Plan::Matches(atoms, _) if atoms.iter().all(|atom| atom.holes().is_empty()) => 1,
         Plan::Lookup(Lookup::Schema(_)) => 2,
         Plan::Lookup(Lookup::Closure { .. }) => 3,

@@ -42,7 +42,7 @@ impl Generator {
 
     fn triple(&mut self, counts: bool) -> String {
         let (subject, object) = (self.pick("?x ?x ?y ?z :a []"), self.pick("?x ?y ?y ?z ?v ?v :b []"));
-        // An alternative within a path counts once here, and twice in SPARQL.
+        // spareval counts the matches of an alternative or a negated set otherwise than the standard does.
         let paths = if counts { ":r/:s" } else { ":r|:g !:r !(a|^:s) (:r|rdfs:label)+ (:s|rdfs:label)/^:g" };
         match self.0.u8(..10) {
             0 if self.0.bool() => format!("{subject} a {} .", self.pick(":A :B")),

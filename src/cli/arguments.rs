@@ -56,7 +56,7 @@ pub enum Command {
     /// Print a shortest sequence of actions that reaches a goal
     #[command(
         after_help = "Example:\n  arbory plan projects.kb --db staff.kb --goal 'not ActivePrj(p1), Empl(e1)'\n  \
-                            arbory plan ontology.owl --domain domain.pddl --problem problem.pddl"
+                            arbory plan ontology.kb --domain domain.pddl --problem problem.pddl"
     )]
     Plan(Plan),
     /// Rewrite a Horn ontology to Datalog for a query, or to standard PDDL for a planning task

@@ -65,7 +65,9 @@ pub fn warnings(kb: &KnowledgeBase, first_new: usize, strict: bool) -> Result<Ve
         if unknown.len() > NAMED {
             list += &format!(" and {} more", unknown.len() - NAMED);
         }
-        let message = format!("the OWL 2 datatype map gives no values to {list}, so nothing is assumed of them");
+        let message = format!(
+            "the OWL 2 datatype map gives no values to {list}, so such a literal equals no value of a known datatype"
+        );
         warnings.push(Diagnostic::new(message).at_origin(kb, origin));
     }
     Ok(warnings)

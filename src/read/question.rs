@@ -62,7 +62,12 @@ fn among_names(rule: &Question) -> Compound {
         form: if columns.is_empty() { Form::Ask } else { Form::Select { columns, is_ordered: false } },
         pattern: tree::placeholder(0),
         base: None,
-        blocks: vec![Block { columns: answer, answers: Plan::Matches(vec![atom], named), matches: None }],
+        blocks: vec![Block {
+            columns: answer,
+            answers: Plan::Matches(vec![atom], named),
+            is_aggregated: false,
+            matches: None,
+        }],
         variables,
     }
 }

@@ -85,6 +85,14 @@ fn json_ld_names_what_it_cannot_take() {
     ask("x.jsonld", br#"{"@context": "https://e.test/context", "name": "x"}"#).ends(2, "").says("is not fetched");
     ask("x.json", br#"{"name": "x"}"#).ends(2, "").says("JSON of another kind");
     ask("x.jsonld", JSON_LD.replace("\"@type\"", "\"nmae\": 1, \"@type\"").as_bytes()).ends(0, RESULT).says("`nmae`");
+    for (entry, name) in
+        [(r#""@Type": "e:A""#, "`@Type`"), (r#""e:p": {"@value": "x", "@language": "en_US"}"#, "language `en_")]
+    {
+        ask("x.jsonld", JSON_LD.replace("\"@type\"", &format!("{entry}, \"@type\"")).as_bytes())
+            .ends(0, RESULT)
+            .says(name);
+    }
+    ask("x.jsonld", JSON_LD.replace("e:g", "e:g h").as_bytes()).says("g h");
     let spaced = JSON_LD.replace("\"@type\"", "\"e:knows\": {\"@id\": \"e:a b\"}, \"@type\"");
     ask("x.jsonld", spaced.as_bytes()).ends(0, RESULT).says("a b");
     ask("x.jsonld", r#"{"urn:p": "#.repeat(100_000).as_bytes()).ends(2, "").says("at most 256 deep");

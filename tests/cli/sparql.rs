@@ -67,9 +67,53 @@ fn an_answer_counts_for_each_match_among_names_and_at_least_once() {
         ("SELECT (COUNT(*) AS ?n) { ?x :knows ?y }", "2"),
         ("SELECT (COUNT(*) AS ?n) { { ?x a :Early } UNION { ?x a :Late } }", "3"),
         ("SELECT (COUNT(*) AS ?n) { ?x a :Team }", "0"),
+        ("SELECT (COUNT(*) AS ?n) { :cy :pay|:gets ?p }", "2"),
         ("SELECT (MAX(?p) AS ?m) { ?x :pay ?p } GROUP BY ?x HAVING (MAX(?p) < 20)", "10, 10"),
     ];
     assert_rows(STAFF, &[], &cases);
+}
+
+#[test]
+fn a_value_counts_once_however_it_is_spelt() {
+    let cases = [
+        ("SELECT (COUNT(*) AS ?n) (SUM(?v) AS ?s) { ?x :price ?v }", "3 40"),
+        ("SELECT (COUNT(DISTINCT ?v) AS ?n) { ?x :price ?v }", "2"),
+        ("SELECT (SUM(?v) AS ?s) { :b :price ?v , 020 }", "20"),
+        ("SELECT (COUNT(*) AS ?n) { ?x :price ?v ; :weight ?w }", "1"),
+        ("SELECT (COUNT(*) AS ?n) { ?x :weight ?w VALUES ?w { 10.0 } }", "1"),
+        ("SELECT ?w (COUNT(*) AS ?n) { ?x :weight ?w } GROUP BY ?w", "10.0 1"),
+    ];
+    assert_rows("price(a, 10), price(b, 20), price(c, 10), weight(c, 10.0)", &[], &cases);
+}
+
+#[test]
+fn unnamed_matches_survive_what_stands_between_their_triples() {
+    let kb = "A SubClassOf r some B\nB SubClassOf s some C\nA(a), r(b, c), B(c), age(a, 1), age(b, 1), (E or F)(b)";
+    let cases = [
+        ("SELECT ?x { ?x :r ?y OPTIONAL { ?x :age ?v } ?y :s ?z . ?x :age ?v }", "a, b"),
+        ("SELECT ?x { ?x :r ?y BIND(1 AS ?v) ?y :s/a :C . ?x :age ?v }", "a, b"),
+        ("SELECT ?x { { ?x :r ?y FILTER(?x != :c) } { ?y :s ?z FILTER(true) } }", "a, b"),
+        ("SELECT ?x { ?x :r ?y { ?y a :B } UNION { ?x :age ?v FILTER(?v > 100) } }", "a, b"),
+        ("SELECT ?x { { ?x a :E } UNION { VALUES ?x { :c } } UNION { ?x a :F } }", "b, c"),
+        ("SELECT ?x { ?x !:age+ [ a :C ] }", "a, b, c"),
+        ("SELECT ?x { ?x (:s|rdfs:label)+ [] }", "c"),
+        ("SELECT ?x { [ a :C ] (^:s|^:r|a)+ ?x FILTER(?x = :A) }", "A"),
+        ("SELECT ?y { :a a/:r* ?y }", "A, owl:Thing"),
+        ("SELECT ?c ?p { ?x arbory:typicalOf ?c ; ?p [ a :C ] }", "B s"),
+        ("SELECT ?p { ?p rdfs:subPropertyOf owl:topDataProperty }", "age"),
+    ];
+    assert_rows(kb, &[], &cases);
+    let parted = ["query", "k.kb", "-e", "SELECT ?x { ?x :r ?y BIND(RAND() AS ?k) ?y :s ?z }"];
+    Folder::with(&[("k.kb", kb)]).run(&parted).ends(0, "?x\n<b>\n").says("`?y` matches only names");
+}
+
+#[test]
+fn the_terms_of_an_expression_are_those_of_the_files() {
+    let cases = [
+        ("SELECT ?x { ?x :v ?y FILTER(?y = 'a'^^:dt) VALUES ?y { 'a'^^:dt } }", "a"),
+        ("SELECT ?z { BIND(BNODE('f0_b') AS ?x) ?x :v ?z }", ""),
+    ];
+    assert_rows("@prefix : <http://e.test/> . :a :v 'a'^^:dt . _:b :v 1 .", &[], &cases);
 }
 
 #[test]

@@ -132,6 +132,15 @@ onPage(
 );
 
 onPage(
+  "a query beyond explanation still has its table",
+  { kb: "A(a)", query: "SELECT ?x ?c { ?x a ?c } LIMIT 5" },
+  async (page) => {
+    assert.match(await page.textContent("#result"), /owl:Thing/);
+    assert.match(await page.textContent("body"), /only a plain query/);
+  },
+);
+
+onPage(
   "the game is explored and played from the keyboard",
   { lesson: "5-eventuality", view: "product" },
   async (page) => {

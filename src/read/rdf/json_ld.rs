@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use oxjsonld::{JsonLdErrorCode, JsonLdParser, JsonLdSyntaxError};
-use oxrdf::{NamedNodeRef, TermRef};
+use oxrdf::{GraphName, Literal, NamedNodeRef, TermRef};
 
 use super::Document;
 use crate::diagnostic::Diagnostic;
@@ -11,11 +11,17 @@ use crate::read::{Header, Source};
 /// The parser may copy each object once for every level above it.
 const MAX_DEPTH: usize = 256;
 
+#[rustfmt::skip]
+const KEYWORDS: [&str; 23] = [
+    "base", "container", "context", "direction", "graph", "id", "import", "included", "index", "json", "language", "list",
+    "nest", "none", "prefix", "propagate", "protected", "reverse", "set", "type", "value", "version", "vocab",
+];
+
 /// Stands for the vocabulary that a document lacks.
 const UNMAPPED: &str = "x-arbory-unmapped:";
 
 pub fn read(source: &Source, base: &str, mut document: Document<'_>) -> Result<Header, Diagnostic> {
-    check_depth(source)?;
+    let misspelt = survey(source)?;
     let parser = || JsonLdParser::new().with_base_iri(base).unwrap_or_default();
     let (mut quads, mut is_empty) = (parser().for_slice(&source.text), true);
     let mut prefixes = Vec::new();
@@ -32,7 +38,7 @@ pub fn read(source: &Source, base: &str, mut document: Document<'_>) -> Result<H
     prefixes.iter().sorted().for_each(|(prefix, namespace)| document.add_prefix(prefix, namespace));
     let mut header = document.finish();
 
-    // JSON-LD drops a key with no IRI, and an IRI that is malformed. A reading that keeps both tells which.
+    // JSON-LD drops a key with no IRI, and a malformed IRI or language. A reading that keeps both tells which.
     let wrapped = format!(r#"{{"@context": {{"@vocab": "{UNMAPPED}"}}, "@graph": {}}}"#, source.text);
     let lost = |term: TermRef<'_>, is_key| match term {
         TermRef::NamedNode(it)
@@ -40,19 +46,27 @@ pub fn read(source: &Source, base: &str, mut document: Document<'_>) -> Result<H
         {
             Some(format!("`{}`", it.as_str().trim_start_matches(UNMAPPED)))
         }
+        TermRef::Literal(it) if let Some(tag) = it.language() => {
+            Literal::new_language_tagged_literal("", tag).err().map(|_| format!("the language `{tag}`"))
+        }
+        TermRef::Literal(it) if NamedNodeRef::new(it.datatype().as_str()).is_err() => {
+            Some(format!("`{}`", it.datatype().as_str()))
+        }
         _ => None,
     };
     let all = parser().lenient().for_slice(&wrapped).map_while(Result::ok);
     let all = all.flat_map(|it| {
+        let graph = if let GraphName::NamedNode(graph) = &it.graph_name { lost(graph.into(), false) } else { None };
         [
             lost(it.subject.as_ref().into(), false),
             lost(it.predicate.as_ref().into(), true),
             lost(it.object.as_ref(), false),
+            graph,
         ]
     });
-    let lost = all.flatten().unique().take(5).join(", ");
+    let lost = misspelt.into_iter().chain(all.flatten()).unique().take(5).join(", ");
     if !lost.is_empty() {
-        let problem = Diagnostic::new(format!("JSON-LD leaves out what has no valid IRI, such as {lost}"));
+        let problem = Diagnostic::new(format!("JSON-LD leaves out what is malformed or has no IRI, such as {lost}"));
         let problem = problem.on_line(&source.name, 0).note("an `@context` gives each key an IRI");
         if is_empty {
             return Err(problem.note("nothing is left, so this may be JSON of another kind"));
@@ -81,13 +95,20 @@ fn fault(source: &Source, error: &JsonLdSyntaxError) -> Diagnostic {
     }
 }
 
-fn check_depth(source: &Source) -> Result<(), Diagnostic> {
-    let (mut depth, mut in_string, mut is_escaped) = (0_usize, false, false);
+/// Checks the depth, and gives the keys that only look like keywords.
+fn survey(source: &Source) -> Result<Vec<String>, Diagnostic> {
+    let (mut depth, mut in_string, mut is_escaped, mut misspelt) = (0_usize, false, false, Vec::new());
     for (at, byte) in source.text.bytes().enumerate() {
         match byte {
             _ if std::mem::take(&mut is_escaped) => {}
             b'\\' => is_escaped = in_string,
-            b'"' => in_string = !in_string,
+            b'"' => {
+                in_string = !in_string;
+                let word =
+                    source.text[at + 1..].strip_prefix('@').filter(|_| in_string).and_then(|rest| rest.split_once('"'));
+                let key = word.filter(|(word, rest)| rest.trim_start().starts_with(':') && !KEYWORDS.contains(word));
+                misspelt.extend(key.map(|(word, _)| format!("`@{word}`")));
+            }
             _ if in_string => {}
             b'{' | b'[' if depth == MAX_DEPTH => {
                 return Err(source.fault(at..at + 1, format!("JSON-LD may nest at most {MAX_DEPTH} deep")));
@@ -97,5 +118,5 @@ fn check_depth(source: &Source) -> Result<(), Diagnostic> {
             _ => {}
         }
     }
-    Ok(())
+    Ok(misspelt)
 }

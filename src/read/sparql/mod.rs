@@ -7,6 +7,7 @@ mod classes;
 mod namespaces;
 mod operators;
 mod outline;
+mod paths;
 mod regroup;
 mod terms;
 #[cfg(test)]

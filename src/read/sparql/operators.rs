@@ -4,7 +4,7 @@ use std::mem::take;
 
 use itertools::Itertools;
 use spargebra::algebra::{AggregateExpression, AggregateFunction, Expression, Function, GraphPattern};
-use spargebra::term::GroundTerm;
+use spargebra::term::{GroundTerm, Literal};
 
 use super::regroup::{self, Names, looked_at, scope};
 use super::terms::Translator;
@@ -25,7 +25,8 @@ pub struct Demand {
     named: Names,
     /// The variables that are bound around an EXISTS.
     outer: Names,
-    /// Whether an aggregate counts its rows.
+    is_aggregated: bool,
+    /// Whether that aggregate counts repeats.
     counts: bool,
 }
 
@@ -56,9 +57,8 @@ impl Translator<'_> {
         if is_block(&pattern) {
             return self.block(&pattern, demand);
         }
-        if matches!(pattern, GraphPattern::Join { .. }) {
-            pattern = regroup::gather(pattern, &demand.named);
-        }
+        pattern = regroup::gather(pattern, &demand.named);
+        self.note_parted(&mut pattern, demand);
         let (own, around) = (demand.with(looked_at(&mut pattern)), scope(&pattern));
         let is_set =
             matches!(&mut pattern, GraphPattern::Project { inner, .. } if !demand.counts && !is_grouped(inner));
@@ -67,12 +67,13 @@ impl Translator<'_> {
                 vec![own.with(scope(right)), own.with(scope(left))]
             }
             GraphPattern::Minus { left, right } => {
-                let removed = Demand { named: &scope(left) | &own.outer, counts: false, outer: own.outer.clone() };
+                let removed =
+                    Demand { named: &scope(left) | &own.outer, outer: own.outer.clone(), ..Demand::default() };
                 vec![own.with(scope(right)), removed]
             }
             GraphPattern::Project { variables, .. } => {
                 let named: Names = variables.iter().map(|variable| variable.as_str().to_owned()).collect();
-                vec![Demand { outer: &own.outer & &named, named, counts: own.counts }]
+                vec![Demand { outer: &own.outer & &named, named, ..own }]
             }
             GraphPattern::Distinct { .. } | GraphPattern::Reduced { .. } => {
                 vec![Demand { counts: false, ..own.clone() }]
@@ -83,12 +84,16 @@ impl Translator<'_> {
                     named.extend(scope(inner));
                 }
                 let counts = aggregates.iter().any(|(_, aggregate)| counts_repeats(aggregate));
-                vec![Demand { named, outer: own.outer.clone(), counts }.with(looked_at(&mut pattern))]
+                vec![
+                    Demand { named, outer: own.outer.clone(), is_aggregated: true, counts }
+                        .with(looked_at(&mut pattern)),
+                ]
             }
             GraphPattern::Values { bindings, .. } => {
                 for term in bindings.iter_mut().flatten().flatten() {
-                    if let GroundTerm::NamedNode(node) = term {
-                        *node = self.resolved(node)?;
+                    match term {
+                        GroundTerm::NamedNode(node) => *node = self.resolved(node)?,
+                        GroundTerm::Literal(literal) => *literal = self.resolved_literal(literal),
                     }
                 }
                 Vec::new()
@@ -103,16 +108,35 @@ impl Translator<'_> {
             outer.extend(if expressions.is_empty() { Names::new() } else { scope(pattern) });
             *pattern = self.operator(take(pattern), &demand)?;
         }
-        let within = Demand { named: outer.clone(), outer, counts: false };
+        let within = Demand { named: outer.clone(), outer, ..Demand::default() };
         for expression in expressions {
             tree::visit(expression, &mut |expression| self.expression(expression, &within))?;
         }
         Ok(if is_set { GraphPattern::Distinct { inner: Box::new(pattern) } } else { pattern })
     }
 
+    /// Warns of a variable that needs a name only because its triples could not be brought together.
+    fn note_parted(&mut self, pattern: &mut GraphPattern, demand: &Demand) {
+        // With facts alone, every element has a name.
+        if !self.named_only
+            && !self.lowerer.kb.statements.is_empty()
+            && let Some(variable) = regroup::hidden_links(pattern, &demand.named).first()
+        {
+            let message = format!("`?{variable}` matches only names, as an operator stands between its triples");
+            let warning = self.outline.fault(self.outline.variable(variable), message);
+            self.warnings.push(warning.note("write them side by side, to let it match unnamed elements too"));
+        }
+    }
+
     fn expression(&mut self, expression: &mut Expression, within: &Demand) -> Parsed<()> {
         match expression {
             Expression::NamedNode(node) => *node = self.resolved(node)?,
+            Expression::Literal(literal) => *literal = self.resolved_literal(literal),
+            // The argument becomes the label, which must not be one of the data.
+            Expression::FunctionCall(Function::BNode, arguments) if !arguments.is_empty() => {
+                arguments.insert(0, Literal::from("made").into());
+                *arguments = vec![Expression::FunctionCall(Function::Concat, take(arguments))];
+            }
             Expression::Exists(pattern) => **pattern = self.operator(take(pattern), within)?,
             Expression::FunctionCall(Function::Custom(name), arguments)
                 if arguments.len() != 1 || !name.as_str().strip_prefix(XSD).is_some_and(|it| CASTS.contains(&it)) =>
@@ -131,10 +155,15 @@ impl Translator<'_> {
         let goal = self.goal(pattern, &demand.named)?;
         let is_named = |variable: &_| demand.named.contains(self.name_of(*variable));
         let columns = goal.variables().into_iter().unique().filter(is_named).collect_vec();
-        let matches = demand.counts.then(|| Planner::matches(goal.clone())).transpose();
-        let matches = matches.map_err(|message| self.outline.fault(self.whole, message))?;
         let answers = self.plan(goal, &columns)?;
-        self.blocks.push(Block { columns, answers, matches });
+        let mut matches = None;
+        if demand.counts {
+            self.counts = true;
+            let plan = Planner::matches(self.goal(pattern, &demand.named)?);
+            self.counts = false;
+            matches = Some(plan.map_err(|message| self.outline.fault(self.whole, message))?);
+        }
+        self.blocks.push(Block { columns, answers, is_aggregated: demand.is_aggregated, matches });
         Ok(tree::placeholder(self.blocks.len() - 1))
     }
 }

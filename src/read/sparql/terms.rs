@@ -1,5 +1,7 @@
 //! The names, literals and variables of a query.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use spargebra::term::{Literal, NamedNode, TermPattern};
@@ -30,6 +32,10 @@ pub struct Translator<'a> {
     pub lowerer: Lowerer<'a>,
     mentions: Mentions,
     pub named_only: bool,
+    /// The variables that range over names, in the block at hand.
+    pub named: BTreeSet<String>,
+    /// Whether the goal at hand is for counting matches.
+    pub counts: bool,
     pub blocks: Vec<Block>,
     pub warnings: Vec<Diagnostic>,
     /// The place of whatever has none of its own.
@@ -57,6 +63,8 @@ impl<'a> Translator<'a> {
             lowerer,
             mentions,
             named_only,
+            named: BTreeSet::new(),
+            counts: false,
             blocks: Vec::new(),
             warnings: Vec::new(),
             whole: outline.form(),
@@ -152,6 +160,15 @@ impl<'a> Translator<'a> {
             unreachable!("a name is a constant")
         };
         Ok(NamedNode::new_unchecked(names.term(name).text()))
+    }
+
+    pub fn resolved_literal(&self, literal: &Literal) -> Literal {
+        let (Ok(datatype) | Err(datatype)) =
+            self.namespaces.iri_or_bare(literal.datatype().as_str(), &self.lowerer.kb.names);
+        if literal.language().is_some() {
+            return literal.clone();
+        }
+        Literal::new_typed_literal(literal.value(), NamedNode::new_unchecked(datatype))
     }
 
     pub fn expr(&mut self, node: &NamedNode) -> Expr {

@@ -1,4 +1,4 @@
-//! From triple patterns, paths and unions to goals.
+//! From triple patterns and unions to goals.
 
 use std::collections::BTreeSet;
 
@@ -10,17 +10,16 @@ use super::classes::Descriptions;
 use super::terms::Translator;
 use crate::algebra::{Atom, Class, Goal, Lookup, Plan, Planner, Schema};
 use crate::logic::vocabulary::{ARBORY, OWL, RDF, RDFS};
-use crate::logic::{Argument, Characteristic, Kind, Name, Pattern, RoleNode, Term, Variable};
+use crate::logic::{Argument, Characteristic, Kind, Name, Pattern, Term, Variable};
 use crate::read::kb::lexicon::is_standard;
-use crate::read::kb::lower::Target;
 use crate::read::kb::parser::Parsed;
-use crate::read::kb::syntax::{Expr, Node, Repetition};
+use crate::read::kb::syntax::Quantifier;
 
-type Ends<'t> = [&'t TermPattern; 2];
+pub type Ends<'t> = [&'t TermPattern; 2];
 
 /// The predicates that have a meaning of their own.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Word {
+pub enum Word {
     Type,
     TypicalOf,
     DifferentFrom,
@@ -34,7 +33,7 @@ enum Word {
     InverseOf,
 }
 
-fn word(predicate: &NamedNode) -> Option<Word> {
+pub fn word(predicate: &NamedNode) -> Option<Word> {
     let split = |namespace| Some((namespace, predicate.as_str().strip_prefix(namespace)?));
     Some(match [RDF, RDFS, OWL, ARBORY].into_iter().find_map(split)? {
         (RDF, "type") => Word::Type,
@@ -59,15 +58,21 @@ pub fn is_schema(predicate: &NamedNode) -> bool {
 impl Translator<'_> {
     /// Of a block, from which the rest of the query takes the `named` variables.
     pub fn goal(&mut self, pattern: &GraphPattern, named: &BTreeSet<String>) -> Parsed<Goal> {
+        self.named.clone_from(named);
+        let goal = self.union(pattern)?;
+        Ok(goal.with_idle_walks(&self.lowerer.kb.expressions))
+    }
+
+    fn union(&mut self, pattern: &GraphPattern) -> Parsed<Goal> {
         let branches =
             operands(
                 pattern,
                 |it| if let GraphPattern::Union { left, right } = it { Some((left, right)) } else { None },
             );
-        branches.into_iter().map(|branch| self.group(branch, named)).try_collect().map(Goal::Any)
+        branches.into_iter().map(|branch| self.group(branch)).try_collect().map(Goal::Any)
     }
 
-    fn group(&mut self, group: &GraphPattern, named: &BTreeSet<String>) -> Parsed<Goal> {
+    fn group(&mut self, group: &GraphPattern) -> Parsed<Goal> {
         let members =
             operands(group, |it| if let GraphPattern::Join { left, right } = it { Some((left, right)) } else { None });
         let triples =
@@ -90,12 +95,12 @@ impl Translator<'_> {
                 GraphPattern::Path { subject, path, object } => {
                     goals.push(self.path(path, [subject, object], within)?)
                 }
-                union => goals.push(self.goal(union, named)?),
+                union => goals.push(self.union(union)?),
             }
         }
         for (node, predicate, is_used) in within.nodes() {
             if let TermPattern::Variable(variable) = node
-                && named.contains(variable.as_str())
+                && self.named.contains(variable.as_str())
             {
                 let feature = format!("`{variable}` as a class expression that is selected or looked at");
                 let fault = self.outline.unsupported(self.outline.variable(variable.as_str()), &feature);
@@ -109,7 +114,7 @@ impl Translator<'_> {
         Ok(Goal::All(goals))
     }
 
-    fn triple(&mut self, predicate: &NamedNode, ends: Ends<'_>, within: &mut Descriptions<'_>) -> Parsed<Goal> {
+    pub fn triple(&mut self, predicate: &NamedNode, ends: Ends<'_>, within: &mut Descriptions<'_>) -> Parsed<Goal> {
         let ([subject, object], schema) = (ends, |schema| Goal::Lookup(Lookup::Schema(schema)));
         let Some(word) = word(predicate) else {
             self.expect_terms(&ends, predicate, within)?;
@@ -161,13 +166,15 @@ impl Translator<'_> {
                 let (step, range) = (self.step(subject, within)?, self.class(object, within)?);
                 let thing = Class::Named(Argument::Constant(self.standard(OWL, "Thing")));
                 let reached = Class::some(step.inverse(), None);
-                let valued =
-                    Class::Restriction(step, crate::read::kb::syntax::Quantifier::Only, Some(range.clone().into()));
+                let valued = Class::Restriction(step, Quantifier::Only, Some(range.clone().into()));
                 let is_data = Goal::Lookup(Lookup::OfKind(step.property, &[Kind::DataProperty]));
                 Goal::Any(vec![
                     schema(Schema::SubClass(reached, range)),
                     Goal::All(vec![is_data, schema(Schema::SubClass(thing, valued))]),
                 ])
+            }
+            Word::SubPropertyOf if matches!(object, TermPattern::NamedNode(it) if *it == *[OWL, "topDataProperty"].concat()) => {
+                Goal::Lookup(Lookup::OfKind(self.known_term(subject)?, &[Kind::DataProperty]))
             }
             Word::SubPropertyOf | Word::EquivalentProperty | Word::InverseOf => {
                 let (sub, sup) = (self.step(subject, within)?, self.step(object, within)?);
@@ -223,7 +230,7 @@ impl Translator<'_> {
         }))
     }
 
-    fn expect_terms(&self, terms: &[&TermPattern], near: &NamedNode, within: &Descriptions<'_>) -> Parsed<()> {
+    pub fn expect_terms(&self, terms: &[&TermPattern], near: &NamedNode, within: &Descriptions<'_>) -> Parsed<()> {
         if terms.iter().any(|term| within.has(term)) {
             return Err(self.outline.unsupported(self.place(near), "a class expression in the place of an individual"));
         }
@@ -250,30 +257,8 @@ impl Translator<'_> {
         Ok(Goal::Any(step.into_iter().chain(typed).chain([annotated]).collect()))
     }
 
-    /// `!(p | q)`
-    fn all_but(&mut self, path: &Path, excluded: &[NamedNode], ends: Ends<'_>) -> Parsed<Goal> {
-        let (from, to) = (self.known_term(ends[0])?, self.known_term(ends[1])?);
-        let (names, has_types, has_annotations) = self.let_through(excluded)?;
-        let walk = (self.may_be_element(from) && self.may_be_element(to)).then(|| self.walk(path, ends)).transpose()?;
-        let typed = self.typed(from, to).filter(|_| has_types);
-        let annotated =
-            has_annotations.then(|| Lookup::Annotation([from, Argument::Variable(self.fresh().0), to], names));
-        Ok(Goal::Any(walk.into_iter().chain(typed).chain(annotated.map(Goal::Lookup)).collect()))
-    }
-
-    /// The names of a negated set, and whether any type and any annotation passes it.
-    fn let_through(&mut self, excluded: &[NamedNode]) -> Parsed<(Vec<Name>, bool, bool)> {
-        let kinds = [Kind::ObjectProperty, Kind::DataProperty, Kind::AnnotationProperty];
-        let names: Vec<_> = excluded.iter().map(|node| self.name(node, &kinds)).try_collect()?;
-        let kb = &self.lowerer.kb;
-        let has_types =
-            !excluded.iter().any(|it| word(it) == Some(Word::Type)) && kb.names.of_kind(Kind::Class).next().is_some();
-        let has_annotations = kb.annotations.iter().any(|fact| !names.contains(&fact.predicate));
-        Ok((names, has_types, has_annotations))
-    }
-
     /// An edge to a named class. That all things are in `owl:Thing` makes no edge.
-    fn typed(&mut self, from: Argument, to: Argument) -> Option<Goal> {
+    pub fn typed(&mut self, from: Argument, to: Argument) -> Option<Goal> {
         let may_be_class =
             if let Argument::Constant(name) = to { self.lowerer.kb.names.is(name, Kind::Class) } else { true };
         let parts =
@@ -281,79 +266,9 @@ impl Translator<'_> {
         (may_be_class && self.may_be_element(from)).then(|| Goal::All(parts()))
     }
 
-    fn may_be_element(&self, argument: Argument) -> bool {
+    pub fn may_be_element(&self, argument: Argument) -> bool {
         let names = &self.lowerer.kb.names;
         !matches!(argument, Argument::Constant(name) if names.is_entity(name) && !names.is(name, Kind::Individual))
-    }
-
-    fn path(&mut self, path: &Path, ends: Ends<'_>, within: &mut Descriptions<'_>) -> Parsed<Goal> {
-        let is_order = |it| {
-            matches!(
-                word(it),
-                Some(Word::SubClassOf | Word::SubPropertyOf | Word::EquivalentClass | Word::EquivalentProperty)
-            )
-        };
-        let (inner, repetition) = match path {
-            Path::NamedNode(predicate) => return self.triple(predicate, ends, within),
-            // These are reflexive and transitive as they are.
-            Path::ZeroOrMore(inner) | Path::OneOrMore(inner) | Path::ZeroOrOne(inner) if matches!(&**inner, Path::NamedNode(predicate) if is_order(predicate)) =>
-            {
-                return self.path(inner, ends, within);
-            }
-            _ if !self.named_only && self.is_walk(path)? => {
-                self.expect_terms(&ends, &NamedNode::new_unchecked(""), within)?;
-                return self.walk(path, ends);
-            }
-            Path::Reverse(inner) => return self.path(inner, [ends[1], ends[0]], within),
-            Path::Alternative(..) => {
-                return alternatives(path)
-                    .into_iter()
-                    .map(|it| self.path(it, ends, within))
-                    .try_collect()
-                    .map(Goal::Any);
-            }
-            Path::Sequence(..) => {
-                let steps = sequence(path);
-                let stops = (1..steps.len()).map(|_| self.fresh().1).collect_vec();
-                let legs = [ends[0]].into_iter().chain(&stops).chain([ends[1]]).tuple_windows();
-                let goals = steps.into_iter().zip(legs).map(|(step, (from, to))| self.path(step, [from, to], within));
-                return goals.try_collect().map(Goal::All);
-            }
-            Path::NegatedPropertySet(excluded) => {
-                self.expect_terms(&ends, &NamedNode::new_unchecked(""), within)?;
-                return self.all_but(path, excluded, ends);
-            }
-            Path::ZeroOrMore(inner) => (inner, Repetition::Star),
-            Path::OneOrMore(inner) => (inner, Repetition::Plus),
-            Path::ZeroOrOne(inner) => (inner, Repetition::Optional),
-        };
-        self.expect_terms(&ends, &NamedNode::new_unchecked(""), within)?;
-        let [(from, start), (to, end)] = [self.fresh(), self.fresh()];
-        let mut step = self.path(inner, [&start, &end], within)?;
-        if repetition != Repetition::Optional && !self.named_only {
-            step = self.repeated(step, [from, to]);
-        }
-        let (step, ends) =
-            (self.plan(step, &[from, to])?.into(), [self.known_term(ends[0])?, self.known_term(ends[1])?]);
-        Ok(Goal::Lookup(Lookup::Closure { step, between: [from, to], repetition, ends }))
-    }
-
-    /// Lets the branches that are walks repeat by themselves, as only they can pass through unnamed elements.
-    fn repeated(&mut self, step: Goal, between: [Variable; 2]) -> Goal {
-        let ([from, to], expressions) = (between.map(Argument::Variable), &mut self.lowerer.kb.expressions);
-        let (mut roles, mut others) = (Vec::new(), Vec::new());
-        for branch in step.branches() {
-            match branch.pattern() {
-                Some(Pattern::Path(role, start, _)) if start == from => roles.push(role),
-                Some(Pattern::Path(role, ..)) => roles.push(expressions.role(RoleNode::Inverse(role))),
-                _ => others.push(branch),
-            }
-        }
-        if !roles.is_empty() {
-            let role = expressions.role(RoleNode::Union(roles));
-            others.push(Goal::Atom(Atom::Fixed(Pattern::Path(expressions.plus(role), from, to))));
-        }
-        Goal::Any(others)
     }
 
     pub fn plan(&self, goal: Goal, named: &[Variable]) -> Parsed<Plan> {
@@ -362,66 +277,13 @@ impl Translator<'_> {
         plan.map_err(|message| self.outline.fault(self.whole, message))
     }
 
-    /// Whether every step of a path is along an object or a data property.
-    fn is_walk(&mut self, path: &Path) -> Parsed<bool> {
-        let mut pending = vec![path];
-        while let Some(path) = pending.pop() {
-            match path {
-                Path::NamedNode(it) if word(it).is_some() || self.is_annotation(it)? => return Ok(false),
-                Path::NegatedPropertySet(it) if !matches!(self.let_through(it)?, (_, false, false)) => {
-                    return Ok(false);
-                }
-                Path::NamedNode(_) | Path::NegatedPropertySet(_) => {}
-                Path::Reverse(it) | Path::ZeroOrMore(it) | Path::OneOrMore(it) | Path::ZeroOrOne(it) => {
-                    pending.push(it)
-                }
-                Path::Sequence(left, right) | Path::Alternative(left, right) => pending.extend([&**left, right]),
-            }
-        }
-        Ok(true)
-    }
-
-    fn is_annotation(&mut self, predicate: &NamedNode) -> Parsed<bool> {
-        let name = self.name(predicate, &[Kind::ObjectProperty, Kind::DataProperty]);
-        let name = name.or_else(|fault| self.name(predicate, &[Kind::AnnotationProperty]).map_err(|_| fault))?;
-        Ok(self.lowerer.is_annotation(name))
-    }
-
-    fn walk(&mut self, path: &Path, [from, to]: Ends<'_>) -> Parsed<Goal> {
-        let role = self.role(path);
-        let role = self.lowerer.role(&role, Target::Either)?;
-        Ok(Goal::Atom(Atom::Fixed(Pattern::Path(role, self.element(from)?, self.element(to)?))))
-    }
-
-    fn role(&mut self, path: &Path) -> Expr {
-        let node = match path {
-            Path::NamedNode(property) => return self.expr(property),
-            Path::Reverse(inner) => Node::Inverse(Box::new(self.role(inner))),
-            Path::ZeroOrMore(inner) => Node::Repeat(Repetition::Star, Box::new(self.role(inner))),
-            Path::OneOrMore(inner) => Node::Repeat(Repetition::Plus, Box::new(self.role(inner))),
-            Path::ZeroOrOne(inner) => Node::Repeat(Repetition::Optional, Box::new(self.role(inner))),
-            Path::Sequence(..) => Node::Sequence(sequence(path).into_iter().map(|it| self.role(it)).collect()),
-            Path::Alternative(..) => Node::Union(alternatives(path).into_iter().map(|it| self.role(it)).collect()),
-            Path::NegatedPropertySet(excluded) => Node::AllBut(excluded.iter().map(|it| self.expr(it)).collect()),
-        };
-        node.at(self.whole)
-    }
-
     fn standard(&mut self, namespace: &str, local: &str) -> Name {
         self.lowerer.kb.names.intern(Term::Iri(&[namespace, local].concat()))
     }
 }
 
-fn sequence(path: &Path) -> Vec<&Path> {
-    operands(path, |path| if let Path::Sequence(left, right) = path { Some((left, right)) } else { None })
-}
-
-fn alternatives(path: &Path) -> Vec<&Path> {
-    operands(path, |path| if let Path::Alternative(left, right) = path { Some((left, right)) } else { None })
-}
-
 /// The leaves of a tree of one binary operator, left to right. The tree may be too deep to recurse over.
-fn operands<T>(tree: &T, split: fn(&T) -> Option<(&T, &T)>) -> Vec<&T> {
+pub fn operands<T>(tree: &T, split: fn(&T) -> Option<(&T, &T)>) -> Vec<&T> {
     let (mut leaves, mut pending) = (Vec::new(), vec![tree]);
     while let Some(node) = pending.pop() {
         match split(node) {
