@@ -81,7 +81,7 @@ fn solutions(
     solutions.map_ok(|solution| columns.iter().map(|column| solution.get(column.as_str()).cloned()).collect()).collect()
 }
 
-/// Puts in the tables. A join may multiply rows without a look at those, so each gets a filter that polls the budget.
+/// Puts in the tables. A join may multiply rows, and BIND a text, without a look at those. So each polls the budget.
 fn complete(pattern: &mut GraphPattern, blocks: &[GraphPattern]) {
     if let Some(block) = tree::block_of(pattern) {
         return *pattern = blocks[block].clone();
@@ -96,11 +96,18 @@ fn complete(pattern: &mut GraphPattern, blocks: &[GraphPattern]) {
             Ok(())
         });
     }
-    if matches!(pattern, GraphPattern::Join { .. } | GraphPattern::LeftJoin { .. }) {
-        // The unbound variable keeps the optimiser from moving the filter down.
-        let poll = Expression::FunctionCall(Function::Custom(NamedNode::new_unchecked(HAS_TIME)), Vec::new());
-        let expr = Expression::Coalesce(vec![Variable::new_unchecked("never bound").into(), poll]);
-        *pattern = GraphPattern::Filter { expr, inner: Box::new(std::mem::take(pattern)) };
+    let has_time = || Expression::FunctionCall(Function::Custom(NamedNode::new_unchecked(HAS_TIME)), Vec::new());
+    let unbound = || Expression::from(Variable::new_unchecked("never bound"));
+    match pattern {
+        GraphPattern::Join { .. } | GraphPattern::LeftJoin { .. } => {
+            // The unbound variable keeps the optimiser from moving the filter down.
+            let expr = Expression::Coalesce(vec![unbound(), has_time()]);
+            *pattern = GraphPattern::Filter { expr, inner: Box::new(std::mem::take(pattern)) };
+        }
+        GraphPattern::Extend { expression: call @ Expression::FunctionCall(..), .. } => {
+            *call = Expression::If(has_time().into(), std::mem::replace(call, unbound()).into(), unbound().into());
+        }
+        _ => {}
     }
 }
 

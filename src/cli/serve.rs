@@ -5,7 +5,7 @@ use std::net::{SocketAddr, TcpListener};
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use arbory::{Input, Limits, Loader};
+use arbory::{Input, Loader};
 
 use super::arguments::Serve;
 use super::{Outcome, Status, fail, is_stdin, limits, loader, output, refuse, report};
@@ -30,7 +30,6 @@ pub fn run(Serve { host, port, allow_host, worker, named_only, common }: &Serve)
     let loader = common.files.iter().map(Input::file).fold(loader, Loader::input).threads(NonZeroUsize::MIN);
     let mut reasoner = loader.load().map_err(fail)?;
     report::warnings(&reasoner.take_warnings());
-    reasoner.set_limits(Limits::new().time(time).memory_of_call(memory));
     let address = SocketAddr::new(*host, *port);
     let cannot = |error| refuse(format!("cannot listen on {address}: {error}; choose another --port or --host"));
     let listener = TcpListener::bind(address).map_err(cannot)?;
@@ -46,6 +45,7 @@ pub fn run(Serve { host, port, allow_host, worker, named_only, common }: &Serve)
         hosts: allow_host.clone(),
         is_local: host.is_loopback(),
         time,
+        memory,
         arguments,
         unique_names: common.unique_names,
     };

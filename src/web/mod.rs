@@ -15,7 +15,7 @@ use std::process::Stdio;
 use std::sync::Arc;
 use std::time::Duration;
 
-use arbory::Reasoner;
+use arbory::{Limits, Reasoner};
 use axum::Router;
 use axum::body::{Body, Bytes, to_bytes};
 use axum::extract::State;
@@ -65,6 +65,7 @@ pub struct Site {
     pub is_local: bool,
     /// For one request.
     pub time: Duration,
+    pub memory: u64,
     /// Those of this command, which a worker gets too.
     pub arguments: Vec<OsString>,
 }
@@ -90,7 +91,7 @@ impl IntoResponse for Refusal {
     }
 }
 
-/// The reasoner holds the files, and the limits on a query.
+/// The reasoner holds the files.
 pub fn serve(listener: TcpListener, site: Site, loaded: Reasoner) -> io::Result<()> {
     let typed = |kind: &str| [(header::CONTENT_TYPE, format!("{kind}; charset=utf-8"))];
     let mut router = Router::new();
@@ -104,7 +105,9 @@ pub fn serve(listener: TcpListener, site: Site, loaded: Reasoner) -> io::Result<
         router = router.route(path, get((typed(kind), text)));
     }
     let setup = setup::setup(&site).to_string();
-    let server = Arc::new(Server { site, workers: Semaphore::new(WORKERS), endpoint: sparql::Endpoint::new(loaded) });
+    let limits = Limits::new().time(site.time).memory_of_call(site.memory);
+    let server =
+        Arc::new(Server { site, workers: Semaphore::new(WORKERS), endpoint: sparql::Endpoint::new(loaded, limits) });
     let router = router.route("/setup.json", get((typed("application/json"), setup))).route("/work", post(delegate));
     let router = router.route("/sparql", get(sparql::query).post(sparql::query));
     let router = router.layer(from_fn_with_state(Arc::clone(&server), guard::guard)).with_state(server);

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use arbory::{Answer, Diagnostic, Error, Format, Input, Reasoner};
+use arbory::{Answer, Diagnostic, Error, Format, Input, Limits, Reasoner};
 use axum::body::Body;
 use axum::extract::State;
 use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, Uri, header};
@@ -40,14 +40,15 @@ const GRAPHS: [(&str, Format); 6] = [
 pub struct Endpoint {
     /// It is only forked.
     loaded: Mutex<Reasoner>,
+    limits: Limits,
     /// Each with the number of its queries.
     idle: Mutex<Vec<(Reasoner, usize)>>,
     turns: Arc<Semaphore>,
 }
 
 impl Endpoint {
-    pub fn new(loaded: Reasoner) -> Self {
-        Self { loaded: Mutex::new(loaded), idle: Mutex::default(), turns: Arc::new(Semaphore::new(READERS)) }
+    pub fn new(loaded: Reasoner, limits: Limits) -> Self {
+        Self { loaded: Mutex::new(loaded), limits, idle: Mutex::default(), turns: Arc::new(Semaphore::new(READERS)) }
     }
 
     /// A reasoner that has met a limit is dropped, and its memory with it.
@@ -56,6 +57,7 @@ impl Endpoint {
         let fork = || self.loaded.lock().unwrap_or_else(PoisonError::into_inner).fork().map(|reasoner| (reasoner, 0));
         let rested = idle().pop();
         let (mut reasoner, queries) = rested.map_or_else(fork, Ok)?;
+        reasoner.set_limits(self.limits.clone());
         let (answer, warnings) = (reasoner.query(Input::text("query", query)), reasoner.take_warnings());
         if let Ok(Answer::Unknown(reason)) = answer {
             return Err(Error::Unfinished(reason));

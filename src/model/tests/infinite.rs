@@ -98,7 +98,7 @@ fn copies_of_one_element_differ_by_what_is_above() {
 
 #[test]
 fn paths_reach_below_the_variables() {
-    assert_eq!(CYCLE.answers("A(a)", "q(?x, ?y) :- r/s/s/s/[A]/(^s)+/r(?x, ?y)"), "(c b)");
+    assert_eq!(CYCLE.answers("A(a), Thing(b), Thing(c)", "q(?x, ?y) :- r/s/s/s/[A]/(^s)+/r(?x, ?y)"), "(c b)");
     assert_eq!(CYCLE.answers("A(a)", "q() :- B(?x), ^s/^s/r/r/r/s/s(?x, ?x)"), "()");
     assert_eq!(CYCLE.answers("A(a)", "q() :- B(?x), ^s/^s/r/r/s/s(?x, ?x)"), "");
 }
@@ -164,7 +164,7 @@ fn a_root_may_have_infinitely_many_neighbours() {
         let denied = check_anchored(&format!("not {line}"), "q() :- Thing(?x)");
         assert!(denied.is_err_and(|why| why.contains("is false")), "{line}");
     }
-    assert_eq!(check_anchored("B(a)", "q(?x, ?y) :- s/r/r/r/t/s(?x, ?y)"), Ok("(b a)".into()));
+    assert_eq!(check_anchored("B(a), Thing(b)", "q(?x, ?y) :- s/r/r/r/t/s(?x, ?y)"), Ok("(b a)".into()));
     assert_eq!(check_anchored("B(a)", "q() :- A(?x), r(?x, ?y), ^s/s(?y, ?x), s/r/r(?y, ?y)"), Ok("()".into()));
     assert_eq!(check_anchored("B(a)", "q() :- s/r(?x, ?x), s/r/r(?x, ?x)"), Ok("".into()));
 }
