@@ -94,6 +94,7 @@ impl<'a> Outline<'a> {
         let outline = Self { source, tokens, variables };
         outline.check_features()?;
         bounds::check(&outline)?;
+        outline.check_labels()?;
         Ok(outline)
     }
 
@@ -109,6 +110,27 @@ impl<'a> Outline<'a> {
                 }
                 "<<" | "{|" => return Err(self.unsupported(token.span, "triple term")),
                 _ => in_pattern |= token.text == "{",
+            }
+        }
+        Ok(())
+    }
+
+    /// BIND and VALUES end a basic pattern, but spargebra lets a blank node reach across them.
+    fn check_labels(&self) -> Result<(), Diagnostic> {
+        let (mut depth, mut stretch, mut stretches) = (0_usize, 0, FxHashMap::default());
+        for token in &self.tokens {
+            match token.text {
+                "{" => depth += 1,
+                "}" if depth > 1 => depth -= 1,
+                // The labels of a template are its own.
+                "}" => (depth, stretches) = (0, FxHashMap::default()),
+                _ if token.is_among(&["BIND", "VALUES"]) => stretch += 1,
+                label if label.starts_with("_:") && *stretches.entry(label).or_insert(stretch) != stretch => {
+                    let fault =
+                        self.fault(token.span, format!("`{label}` cannot stand on both sides of BIND or VALUES"));
+                    return Err(fault.note("use a variable"));
+                }
+                _ => {}
             }
         }
         Ok(())

@@ -171,6 +171,7 @@ fn faults_are_located() {
             ("SELECT ?x,\n?y { ?x :r ?y }", "1: `?x,` cannot stand here in SPARQL"),
             ("SELECT ?x\n?x { ?x :r ?y }", "2: `?x` is selected twice"),
             ("ASK { { _:a :r ?y } UNION {\n_:a :r ?z } }", "2: `_:a` cannot stand here in SPARQL"),
+            ("ASK { _:a :r ?y BIND(1 AS ?z)\n_:a a :A }", "2: `_:a` cannot stand on both sides of BIND or VALUES"),
             ("PREFIX ex <http://a.org/>\nASK {}", "1: expected a prefix such as `ex:`, found `ex`"),
             ("ASK {\n?x a 1 }", "2: expected a class, found \"1\"^^<http://www.w3.org/2001/XMLSchema#integer>"),
         ],
