@@ -78,7 +78,7 @@ fn each_feature_decides_some_cases() {
         (Features { holds: true, ..usual }, &["holds("]),
         (Features { holds: true, keys: true, ..usual }, &["key ("]),
     ] {
-        let decided = (0..300).filter(|&seed| turns_on(&Case::random(seed, features), words)).count();
-        assert!(decided >= 5, "{words:?} decides {decided} cases");
+        let decided = (0..300).filter(|&seed| turns_on(&Case::random(seed, features), words)).take(5).count();
+        assert!(decided == 5, "{words:?} decides {decided} cases");
     }
 }
