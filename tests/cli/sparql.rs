@@ -231,6 +231,9 @@ fn operators_keep_to_the_limits() {
     let values = (0..9).map(|column| format!("VALUES ?v{column} {{ {numbers} }} ")).collect::<String>();
     let endless = format!("SELECT (COUNT(*) AS ?n) {{ {values} }}");
     folder.run(&["query", "family.kb", "-e", &endless, "--timeout", "0.3"]).ends(3, "unknown\n");
+    let chain = (0..2000).map(|number| format!("?x = {number} && true || ")).collect::<String>();
+    folder.write("q.rq", &format!("SELECT ?x {{ VALUES ?x {{ -1 7 2000 }} FILTER({chain} ?x = -1) }}"));
+    folder.run(&["query", "family.kb", "-q", "q.rq"]).ends(0, "?x\n-1\n7\n");
     for (open, close) in [("(", ")"), ("STR(", ")"), ("!(", ")"), ("EXISTS { FILTER(", ") }"), ("1<(", ")&&2>1")] {
         let nest = |depth| format!("ASK {{ FILTER({}1{}) }}", open.repeat(depth), close.repeat(depth));
         folder.write("q.rq", &nest(10));

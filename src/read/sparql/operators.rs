@@ -8,6 +8,7 @@ use spargebra::term::{GroundTerm, Literal};
 
 use super::regroup::{self, Names, looked_at, scope};
 use super::terms::Translator;
+use super::triples::operands;
 use crate::algebra::{Block, Planner, tree};
 use crate::logic::vocabulary::XSD;
 use crate::read::kb::parser::Parsed;
@@ -137,6 +138,7 @@ impl Translator<'_> {
                 arguments.insert(0, Literal::from("made").into());
                 *arguments = vec![Expression::FunctionCall(Function::Concat, take(arguments))];
             }
+            Expression::Or(..) | Expression::And(..) => *expression = balanced(expression),
             Expression::Exists(pattern) => **pattern = self.operator(take(pattern), within)?,
             Expression::FunctionCall(Function::Custom(name), arguments)
                 if arguments.len() != 1 || !name.as_str().strip_prefix(XSD).is_some_and(|it| CASTS.contains(&it)) =>
@@ -166,6 +168,18 @@ impl Translator<'_> {
         self.blocks.push(Block { columns, answers, is_aggregated: demand.is_aggregated, matches });
         Ok(tree::placeholder(self.blocks.len() - 1))
     }
+}
+
+/// The optimiser sorts the operands of `||` and `&&` anew at each level, and a long chain has as many levels.
+fn balanced(chain: &Expression) -> Expression {
+    let is_or = matches!(chain, Expression::Or(..));
+    let parts = if is_or {
+        operands(chain, |it| if let Expression::Or(left, right) = it { Some((left, right)) } else { None })
+    } else {
+        operands(chain, |it| if let Expression::And(left, right) = it { Some((left, right)) } else { None })
+    };
+    let join = if is_or { Expression::Or } else { Expression::And };
+    parts.into_iter().cloned().tree_reduce(|left, right| join(left.into(), right.into())).expect("a chain has operands")
 }
 
 /// Whether the rows are groups, which may be equal and yet apart.
