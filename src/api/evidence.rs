@@ -71,17 +71,21 @@ impl Reasoner {
     }
 
     /// Checks a model, in the JSON of [`Model::write_json`], against the knowledge base and the topic. The check shares
-    /// no code with the search. For a query with no row, it takes the row that the model names, and else every row.
+    /// no code with the search. For a query with no row, it takes the row that the model names, with a warning, and else
+    /// every row.
     ///
     /// # Errors
     ///
     /// [`Error::Input`] for a fault in the topic or in the form of the model.
     pub fn certify(&mut self, topic: Topic, model: Input) -> Result<Certification, Error> {
         let limits = &self.limits.starting_now();
-        let subject = self.subject(topic, limits);
-        match subject
-            .and_then(|subject| self.run(limits, move |session, budget| session.certify(subject, &model.0, budget)))
-        {
+        let outcome = self.subject(topic, limits).and_then(|subject| {
+            let (verdict, warning) =
+                self.run(limits, move |session, budget| session.certify(subject, &model.0, budget))?;
+            self.warnings.extend(warning);
+            Ok(verdict)
+        });
+        match outcome {
             Ok(Ok(())) => Ok(Certification::Valid),
             Ok(Err(Objection::Invalid(why))) => Ok(Certification::Invalid(why)),
             Ok(Err(Objection::Open(why))) => Ok(Certification::Unknown(Reason::Undecided(why))),
@@ -141,21 +145,25 @@ impl Session {
         mut subject: Subject,
         model: &read::Input,
         budget: &Budget,
-    ) -> Result<Result<(), Objection>, Stop> {
+    ) -> Result<(Result<(), Objection>, Option<Diagnostic>), Stop> {
         let kb = if let Subject::Goal(goal) = &mut subject { goal } else { &mut self.kb };
         let (model, row) =
             source(model, kb).and_then(|it| read::model::read(&it, &mut kb.names)).map_err(Stop::Refused)?;
+        let mut warning = None;
         let queries = match subject {
             Subject::Consistency | Subject::Classes => Vec::new(),
-            Subject::Goal(goal) => return self.certify_failure(*goal, &model, budget),
+            Subject::Goal(goal) => return Ok((self.certify_failure(*goal, &model, budget)?, None)),
             Subject::Query(question, Some(row)) => vec![question.instance(&row)],
             Subject::Query(question, None) => match row.filter(|_| !question.columns().is_empty()) {
-                Some(text) => vec![question.instance(&self.read_row(&question, text).map_err(Stop::Refused)?)],
+                Some(text) => {
+                    warning = Some(Diagnostic::new(format!("only the row that the model names is checked: {text}")));
+                    vec![question.instance(&self.read_row(&question, text).map_err(Stop::Refused)?)]
+                }
                 None => question.parts().to_vec(),
             },
         };
         expect_admissible(&self.kb, &queries).map_err(Stop::Refused)?;
-        Ok(model::certify(self.context(&self.kb, budget), &model, &queries))
+        Ok((model::certify(self.context(&self.kb, budget), &model, &queries), warning))
     }
 
     /// Some statement of the goal must be false.
