@@ -130,6 +130,13 @@ impl Compiler<'_> {
 
     /// The walks that make a role true, or all those that it makes true.
     pub(super) fn nfa(&mut self, way: Way, polarity: Polarity) -> Result<Nfa<Letter>, Fault> {
+        if let Some(step) = self.named_step(way)
+            && polarity == Polarity::Detect
+            && !self.symbols.hierarchy.is_simple(step)
+        {
+            // That one is reduced already, and remembered.
+            return self.implying_walks(step);
+        }
         let mut nfa = Nfa::default();
         self.add_walks(&mut nfa, START, way, END, polarity)?;
         Ok(if nfa.states() == 2 && nfa.transitions().len() < 2 { nfa } else { nfa.reduced() })

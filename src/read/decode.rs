@@ -120,29 +120,6 @@ impl<'a> Text<'a> {
         Ok(true)
     }
 
-    /// Consumes a line, and gives its number and its text with the line end.
-    pub fn next_line(&mut self) -> Result<Option<(u32, &str)>, Diagnostic> {
-        let mut length = 0;
-        loop {
-            let unsearched = &self.buffer.as_bytes()[self.position + length..];
-            if let Some(newline) = memchr(b'\n', unsearched) {
-                length += newline + 1;
-                break;
-            }
-            length += unsearched.len();
-            if !self.look_ahead(length + 1)? {
-                break;
-            }
-        }
-        if length == 0 {
-            return Ok(None);
-        }
-        let (line, start) = (self.line, self.position);
-        self.line = line.saturating_add(1);
-        self.position += length;
-        Ok(Some((line, &self.buffer[start..self.position])))
-    }
-
     /// Consumes about `length` bytes of whole lines, or one longer line, and gives the number of the first.
     pub fn next_lines(&mut self, length: usize) -> Result<Option<(u32, String)>, Diagnostic> {
         let mut searched = 0;
@@ -355,7 +332,7 @@ mod tests {
     fn invalid_utf8_is_located() {
         let bytes = ["A(a)\n".repeat(CHUNK).as_bytes(), b"Caf\xe9(a)\n"].concat();
         let mut text = Text::from_bytes("input".to_owned(), bytes.as_slice()).unwrap();
-        let error = std::iter::repeat_with(|| text.next_line().err()).flatten().next().unwrap();
+        let error = std::iter::repeat_with(|| text.next_lines(1).err()).flatten().next().unwrap();
         assert_eq!((error.message(), error.line()), ("the text is not valid UTF-8", Some(CHUNK as u32 + 1)));
     }
 

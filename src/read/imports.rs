@@ -5,6 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
+use memchr::memmem;
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -252,9 +253,9 @@ fn documents_in(folder: &Path) -> Vec<PathBuf> {
 }
 
 fn mentions(input: &Input, word: &str) -> Result<bool> {
-    let mut text = Text::open(input)?;
-    while let Some((_, line)) = text.next_line()? {
-        if line.contains(word) {
+    let (mut text, finder) = (Text::open(input)?, memmem::Finder::new(word));
+    while let Some((_, lines)) = text.next_lines(1)? {
+        if finder.find(lines.as_bytes()).is_some() {
             return Ok(true);
         }
     }
