@@ -1,14 +1,16 @@
 //! Solves the blocks of a query, and has spareval do the rest.
 
-use std::convert::Infallible;
+use std::sync::Mutex;
 
 use arbory_automata::{Budget, Stage};
 use itertools::Itertools;
-use oxrdf::{Literal, NamedNode, Term, Variable};
+use oxrdf::vocab::xsd;
+use oxrdf::{BlankNode, Literal, NamedNode, Term, Variable};
 use rustc_hash::FxHashMap;
 use spareval::{QueryEvaluationError, QueryEvaluator, QueryResults};
 use spargebra::algebra::{Expression, Function, GraphPattern};
 
+use super::agreement::{Agreement, RESPELT};
 use super::solve::Solver;
 use super::tables::{Tables, plain};
 use super::{Compound, Form, tree};
@@ -27,16 +29,18 @@ pub fn evaluate(
     budget: &Budget,
 ) -> Result<Rows<Option<Name>>, Stop> {
     let mut solver = Solver { kb, engine, settings, variables: &query.variables, budget };
-    let blocks: Vec<_> = query.blocks.iter().map(|block| solver.block(block)).try_collect()?;
+    let mut blocks: Vec<_> = query.blocks.iter().map(|block| solver.block(block)).try_collect()?;
 
     let _timing = budget.enter(Stage::Results);
+    let mut pattern = query.pattern.clone();
+    let agreement = Agreement::reach(query, &mut pattern, &mut blocks, &kb.names);
     let mut tables = Tables::new(&kb.names, &query.variables, budget);
     let union = |left, right| GraphPattern::Union { left: Box::new(left), right: Box::new(right) };
     let none = || GraphPattern::Values { variables: Vec::new(), bindings: Vec::new() };
     let blocks =
         blocks.into_iter().map(|parts| parts.iter().map(|part| tables.add(part)).reduce(union).unwrap_or_else(none));
-    let mut pattern = query.pattern.clone();
-    complete(&mut pattern, &blocks.collect_vec());
+    let blocks = blocks.collect_vec();
+    tree::walk(&mut pattern, &mut |pattern| complete(pattern, &blocks));
 
     let columns = match &query.form {
         Form::Ask => Vec::new(),
@@ -44,8 +48,8 @@ pub fn evaluate(
         Form::Construct { columns, .. } => columns.iter().map(|it| &query.variables[it.0 as usize]).collect(),
     };
     let base_iri = query.base.as_ref().and_then(|base| base.parse().ok());
-    let solutions =
-        solutions(&spargebra::Query::Select { dataset: None, pattern, base_iri }, &columns, &tables, budget);
+    let select = spargebra::Query::Select { dataset: None, pattern, base_iri };
+    let solutions = solutions(&evaluator(agreement, budget), &select, &columns, &tables);
     budget.check()?;
     let solutions = solutions.map_err(|error| Stop::Refused(Diagnostic::new(error.to_string())))?;
 
@@ -66,15 +70,25 @@ pub fn evaluate(
     })
 }
 
+fn evaluator(agreement: Agreement, budget: &Budget) -> QueryEvaluator {
+    let (budget, blanks) = (budget.clone(), Mutex::new(FxHashMap::<_, BlankNode>::default()));
+    let blank_for = move |key: &[Term]| {
+        let is_text = matches!(key.first()?, Term::Literal(text) if text.datatype() == xsd::STRING);
+        Some(blanks.lock().ok().filter(|_| is_text)?.entry(key.to_vec()).or_default().clone().into())
+    };
+    let named = NamedNode::new_unchecked;
+    QueryEvaluator::new()
+        .with_custom_function(named(HAS_TIME), move |_| Some(Literal::from(budget.check().is_ok()).into()))
+        .with_custom_function(named(tree::BLANK_FOR), blank_for)
+        .with_custom_function(named(RESPELT), move |arguments| agreement.respelt(arguments))
+}
+
 fn solutions(
+    evaluator: &QueryEvaluator,
     query: &spargebra::Query,
     columns: &[&String],
     tables: &Tables<'_>,
-    budget: &Budget,
 ) -> Result<Vec<Vec<Option<Term>>>, QueryEvaluationError> {
-    let watched = budget.clone();
-    let has_time = move |_: &[Term]| Some(Literal::from(watched.check().is_ok()).into());
-    let evaluator = QueryEvaluator::new().with_custom_function(NamedNode::new_unchecked(HAS_TIME), has_time);
     let QueryResults::Solutions(solutions) = evaluator.prepare(query).execute(tables)? else {
         unreachable!("SELECT has solutions")
     };
@@ -85,16 +99,6 @@ fn solutions(
 fn complete(pattern: &mut GraphPattern, blocks: &[GraphPattern]) {
     if let Some(block) = tree::block_of(pattern) {
         return *pattern = blocks[block].clone();
-    }
-    let (patterns, expressions) = tree::children(pattern);
-    patterns.into_iter().for_each(|pattern| complete(pattern, blocks));
-    for expression in expressions {
-        let Ok(()) = tree::visit::<Infallible>(expression, &mut |expression| {
-            if let Expression::Exists(pattern) = expression {
-                complete(pattern, blocks);
-            }
-            Ok(())
-        });
     }
     let has_time = || Expression::FunctionCall(Function::Custom(NamedNode::new_unchecked(HAS_TIME)), Vec::new());
     let unbound = || Expression::from(Variable::new_unchecked("never bound"));

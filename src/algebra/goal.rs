@@ -134,9 +134,26 @@ impl Goal {
     }
 
     /// Lets a walk of no step stay on a class or an annotation's value, where another part of the goal finds one.
-    pub fn with_idle_walks(self, expressions: &Expressions) -> Self {
-        let found = self.leaves().into_iter().flat_map(Self::named).collect();
+    /// So may a pattern `beside` the goal, unless that would take a union apart.
+    pub fn with_idle_walks(self, beside: Vec<Variable>, expressions: &Expressions) -> Self {
+        let beside = if self.has_choice() { Vec::new() } else { beside };
+        let found = self.leaves().into_iter().flat_map(Self::named).chain(beside).collect();
         self.idle_on(&found, expressions)
+    }
+
+    fn has_choice(&self) -> bool {
+        match self {
+            Self::Any(parts) if parts.len() > 1 => true,
+            Self::All(parts) | Self::Any(parts) => parts.iter().any(Self::has_choice),
+            Self::Atom(_) | Self::Lookup(_) => false,
+        }
+    }
+
+    /// What its atoms have in the place of an individual or a value.
+    pub fn elements(&self) -> Vec<Argument> {
+        let atoms =
+            self.leaves().into_iter().filter_map(|it| if let Self::Atom(atom) = it { Some(atom) } else { None });
+        atoms.flat_map(Atom::arguments).collect()
     }
 
     fn leaves(&self) -> Vec<&Self> {

@@ -7,6 +7,7 @@
 //! Nothing here reasons. A variable for a class or a property takes each name in turn, a triple of the schema is a
 //! subsumption, and a typical member is a new individual. The engine answers what is left.
 
+mod agreement;
 mod class;
 mod evaluate;
 mod goal;

@@ -5,10 +5,11 @@
 
 use std::collections::BTreeSet;
 use std::hash::Hash;
+use std::mem::take;
 
 use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::goal::{Atom, Goal, Plan};
 use crate::logic::{Pattern, Variable};
@@ -41,6 +42,7 @@ impl Planner {
         goals.into_iter().for_each(|goal| self.flatten(goal, &mut conjuncts));
         named.extend(conjuncts.iter().flat_map(Goal::named));
         let components = connected(conjuncts, |goal| goal.variables().into_iter().filter(|it| !named.contains(it)));
+        let components = with_typical_members(components);
 
         // The engine's own join is the quicker one.
         let is_fixed = |goal: &Goal| matches!(goal, Goal::Atom(Atom::Fixed(_)));
@@ -105,6 +107,25 @@ impl Planner {
             )),
         }
     }
+}
+
+/// That a class has a member may tell more of an individual. So what is linked to a typical member is asked with it.
+fn with_typical_members(components: Vec<Vec<Goal>>) -> Vec<Vec<Goal>> {
+    let (mut hosts, mut others): (Vec<_>, Vec<_>) =
+        components.into_iter().partition(|goals| goals.iter().any(|goal| !goal.typical().is_empty()));
+    if hosts.is_empty() {
+        return others;
+    }
+    let elements = |goals: &Vec<Goal>| goals.iter().flat_map(Goal::elements).collect::<FxHashSet<_>>();
+    for cluster in connected(take(&mut others), elements) {
+        let own = cluster.iter().flat_map(elements).collect();
+        match hosts.iter_mut().find(|host| !elements(host).is_disjoint(&own)) {
+            Some(host) => host.extend(cluster.into_iter().flatten()),
+            None => others.extend(cluster),
+        }
+    }
+    others.extend(hosts);
+    others
 }
 
 /// Groups the goals that share a link.

@@ -6,10 +6,10 @@ use super::class::{Binding, Class, Step};
 use super::goal::variables;
 use super::relation::{Domains, Relation, Row};
 use super::solve::{Solver, bindings};
-use crate::logic::{Argument, Axiom, Characteristic, Kind, Origin, Term};
-use crate::reason::Stop;
+use crate::logic::{Argument, Axiom, Characteristic, Kind, KnowledgeBase, Origin, Term};
 use crate::reason::entail::first_unentailed;
 use crate::reason::subsumption::{schema_of, subsumption};
+use crate::reason::{Engine, Stop};
 
 impl Solver<'_> {
     pub fn subclasses(&mut self, sub: &Class, sup: &Class, domains: &Domains) -> Result<Relation, Stop> {
@@ -59,7 +59,7 @@ impl Solver<'_> {
         Ok(Relation { columns: variables([step.property]).collect(), rows: self.entailed(claims)? })
     }
 
-    /// The names of those claims that hold. A choice of names that makes no axiom of the logic is no answer.
+    /// The names of those claims that hold.
     fn entailed(&mut self, claims: Vec<(Binding, Axiom)>) -> Result<Vec<Row>, Stop> {
         if claims.is_empty() {
             return Ok(Vec::new());
@@ -68,15 +68,33 @@ impl Solver<'_> {
         let mut goal = premise.vocabulary();
         let origin = Origin { file: goal.add_file("<query>"), line: 0 };
         for (binding, claim) in claims {
-            let mut goal = goal.clone();
-            goal.suppose(claim, origin);
-            match first_unentailed(&premise, &mut goal, &mut None, self.settings, self.budget) {
-                Ok(None) => rows.push(binding.iter().map(|cell| cell.1).collect()),
-                Ok(Some(_)) => {}
-                Err(Stop::Refused(_)) if !binding.is_empty() => {}
-                Err(stop) => return Err(stop),
-            }
+            let mut kb = goal.clone();
+            kb.suppose(claim.clone(), origin);
+            let holds = match first_unentailed(&premise, &mut kb, &mut None, self.settings, self.budget) {
+                // `kb` holds the premise by now.
+                Err(Stop::Refused(_)) if let Some(facts) = exception(&claim, &mut kb) => {
+                    kb.statements.truncate(premise.statements.len());
+                    facts.into_iter().for_each(|fact| kb.suppose(fact, origin));
+                    !Engine::new(&kb, self.settings, self.budget)?.is_consistent(&kb, self.budget)?
+                }
+                outcome => outcome?.is_none(),
+            };
+            rows.extend(holds.then(|| binding.iter().map(|cell| cell.1).collect()));
         }
         Ok(rows)
     }
+}
+
+/// Facts about new individuals that break a characteristic. They can be stated even of a property that is not simple.
+fn exception(claim: &Axiom, kb: &mut KnowledgeBase) -> Option<Vec<Axiom>> {
+    let &Axiom::Characteristic(which, role) = claim else { return None };
+    let [x, y, z] = ["new x", "new y", "new z"].map(|label| kb.names.intern(Term::Blank(label)));
+    let edge = |from, to| Axiom::Related(role, from, to);
+    Some(match which {
+        Characteristic::Irreflexive => vec![edge(x, x)],
+        Characteristic::Asymmetric => vec![edge(x, y), edge(y, x)],
+        Characteristic::Functional => vec![edge(x, y), edge(x, z), Axiom::Distinct(vec![y, z])],
+        Characteristic::InverseFunctional => vec![edge(y, x), edge(z, x), Axiom::Distinct(vec![y, z])],
+        _ => return None,
+    })
 }

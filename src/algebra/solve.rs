@@ -138,7 +138,10 @@ impl Solver<'_> {
             between.reverse();
         }
         let mut successors = FxHashMap::<Name, Vec<Name>>::default();
-        for part in self.solve(step, &Domains::default())? {
+        // A single step has the ends of the whole.
+        let limits = (0..2).filter_map(|side| Some((between[side], known(ends[side])?.into_iter().collect())));
+        let limits = if repetition == Repetition::Optional { limits.collect() } else { Domains::default() };
+        for part in self.solve(step, &limits)? {
             let [Some(from), Some(to)] = between.map(|end| part.place(end)) else { continue };
             part.rows.iter().for_each(|row| successors.entry(row[from]).or_default().push(row[to]));
         }

@@ -8,10 +8,10 @@ use std::cmp::Reverse;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::agreement::value;
 use super::goal::{Atom, Plan};
 use super::relation::{Relation, Row};
-use crate::data;
-use crate::logic::{Argument, KnowledgeBase, Name, Pattern, RoleNode, Term};
+use crate::logic::{Argument, KnowledgeBase, Name, Pattern, RoleNode};
 
 pub struct Spellings {
     /// For each literal whose value has several, the first of them.
@@ -23,12 +23,9 @@ pub struct Spellings {
 impl Spellings {
     pub fn among<'a>(relations: impl Iterator<Item = &'a Relation>, kb: &KnowledgeBase) -> Self {
         let cells = relations.flat_map(|relation| relation.rows.iter().flatten().copied());
-        let value = |name| match kb.names.term(name) {
-            Term::Literal(literal) => Some((data::value(literal).ok()??, name)),
-            _ => None,
-        };
+        let valued = |name| Some((value(kb.names.term(name))?, name));
         let spellings =
-            cells.filter(|&name| kb.names.is_literal(name)).unique().sorted().filter_map(value).into_group_map();
+            cells.filter(|&name| kb.names.is_literal(name)).unique().sorted().filter_map(valued).into_group_map();
         let several = spellings.values().filter(|names| names.len() > 1);
         let firsts: FxHashMap<_, _> = several.flat_map(|names| names.iter().map(|&name| (name, names[0]))).collect();
         let facts = kb.values.iter().filter(|fact| firsts.contains_key(&fact.arguments[1]));

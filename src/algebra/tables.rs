@@ -19,6 +19,7 @@ use crate::logic::{self, Name, Names};
 use crate::write::results::rdf_term;
 
 const PREDICATE: &str = "x-arbory-table:";
+const NAME: &str = "x-arbory-name:";
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Cell {
@@ -126,11 +127,12 @@ impl<'a> QueryableDataset<'a> for &'a Tables<'a> {
     }
 
     fn internalize_term(&self, term: Term) -> Result<Cell, Infallible> {
-        let number = match plain(&term) {
-            logic::Term::Iri(iri) => iri.strip_prefix(PREDICATE).and_then(|number| number.parse().ok()),
+        let number = |prefix| match plain(&term) {
+            logic::Term::Iri(iri) => iri.strip_prefix(prefix)?.parse::<usize>().ok(),
             _ => None,
         };
-        let known = number.map(Cell::Number).or_else(|| self.names.find(plain(&term)).map(Cell::Name));
+        let name = || number(NAME).map_or_else(|| self.names.find(plain(&term)), |index| self.names.at(index));
+        let known = number(PREDICATE).map(Cell::Number).or_else(|| name().map(Cell::Name));
         Ok(known.unwrap_or_else(|| Cell::Other(Rc::new(rdf_term(plain(&term)).into_owned()))))
     }
 
@@ -141,6 +143,11 @@ impl<'a> QueryableDataset<'a> for &'a Tables<'a> {
             Cell::Other(term) => Rc::unwrap_or_clone(term),
         })
     }
+}
+
+/// A term that becomes the name once it is bound. spareval would respell a literal that a function returns.
+pub fn disguised(name: Name) -> Term {
+    NamedNode::new_unchecked(format!("{NAME}{}", name.index())).into()
 }
 
 /// A relative IRI that the query has made is a bare name.

@@ -1,7 +1,12 @@
 //! Walks over spargebra's algebra, and the places in it that tables will fill.
 
+use std::convert::Infallible;
+
 use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, OrderExpression};
 use spargebra::term::Variable;
+
+/// A function that gives one new blank node for each list of arguments, of which the first must be a plain text.
+pub const BLANK_FOR: &str = "x-arbory:blank-for";
 
 /// GRAPH is refused, so it is free to stand for a block.
 pub fn placeholder(block: usize) -> GraphPattern {
@@ -59,4 +64,21 @@ pub fn visit<E>(root: &mut Expression, visitor: &mut dyn FnMut(&mut Expression) 
         }
     }
     Ok(())
+}
+
+/// Visits each pattern after those within it, also in an EXISTS. What a placeholder holds is passed over.
+pub fn walk(pattern: &mut GraphPattern, visitor: &mut dyn FnMut(&mut GraphPattern)) {
+    if block_of(pattern).is_none() {
+        let (patterns, expressions) = children(pattern);
+        patterns.into_iter().for_each(|pattern| walk(pattern, visitor));
+        for expression in expressions {
+            let Ok(()) = visit::<Infallible>(expression, &mut |expression| {
+                if let Expression::Exists(pattern) = expression {
+                    walk(pattern, visitor);
+                }
+                Ok(())
+            });
+        }
+    }
+    visitor(pattern);
 }

@@ -9,7 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::explain::{Claim, Justifier};
 use crate::logic::{KnowledgeBase, Question, Statement};
 use crate::read::database::Stored;
-use crate::read::{self, Asked, Input, LoadOptions, Source};
+use crate::read::{self, Asked, Input, LoadOptions, Reading, Source};
 use crate::reason::classify::classify;
 use crate::reason::entail::first_unentailed;
 use crate::reason::{Engine, Settings, Stop};
@@ -66,7 +66,8 @@ impl Session {
 
     pub fn read(&mut self, query: &Input, budget: &Budget) -> Result<(Asked, Vec<Diagnostic>), Diagnostic> {
         let _timing = budget.enter(Stage::Reading);
-        read::asked(&source(query, &mut self.kb)?, &mut self.kb, self.options.named_only)
+        let reading = if self.options.named_only { Reading::NamedOnly } else { Reading::Certain };
+        read::asked(&source(query, &mut self.kb)?, &mut self.kb, reading)
     }
 
     /// Reads a query that is one pattern.

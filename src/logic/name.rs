@@ -176,6 +176,11 @@ impl Names {
         (0..self.len() as u32).map(Name)
     }
 
+    /// The name with this [index](Name::index).
+    pub fn at(&self, index: usize) -> Option<Name> {
+        (index < self.len()).then_some(Name(index as u32))
+    }
+
     pub fn of_kind(&self, kind: Kind) -> impl Iterator<Item = Name> {
         self.iter().filter(move |&name| self.is(name, kind))
     }

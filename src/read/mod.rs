@@ -31,6 +31,6 @@ pub use decode::Text;
 #[cfg(test)]
 pub use load::load;
 pub use load::{Input, LoadOptions, load_into, merge};
-pub use question::{Asked, asked, question};
+pub use question::{Asked, Reading, asked, question};
 pub use source::{Header, MAX_NESTING, Source};
 pub use sparql::{NO_BASE, has_negated_set};

@@ -29,25 +29,37 @@ impl Asked {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reading {
+    Certain,
+    NamedOnly,
+    /// For a query that must be plain. An object or a data property then matches no annotation.
+    Plain,
+}
+
 /// Reads a query, and gives the warnings. It interns names and expressions in `kb`, but declares no kind.
 pub fn asked(
     source: &Source,
     kb: &mut KnowledgeBase,
-    named_only: bool,
+    reading: Reading,
 ) -> Result<(Asked, Vec<Diagnostic>), Diagnostic> {
     if sparql::is_sparql(&source.text) {
-        return sparql::read(source, kb, named_only);
+        return sparql::read(source, kb, reading);
     }
     let (question, warnings) = kb::rule::read(source, kb)?;
     Ok((
-        if named_only { Asked::compound(among_names(&question), source, 0..0) } else { Asked::Plain(question) },
+        if reading == Reading::NamedOnly {
+            Asked::compound(among_names(&question), source, 0..0)
+        } else {
+            Asked::Plain(question)
+        },
         warnings,
     ))
 }
 
 /// As [`asked`], for a query that must be plain.
 pub fn question(source: &Source, kb: &mut KnowledgeBase) -> Result<(Question, Vec<Diagnostic>), Diagnostic> {
-    asked(source, kb, false).and_then(|(asked, warnings)| Ok((asked.plain()?, warnings)))
+    asked(source, kb, Reading::Plain).and_then(|(asked, warnings)| Ok((asked.plain()?, warnings)))
 }
 
 /// A rule in which every variable ranges over names.

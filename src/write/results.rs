@@ -84,6 +84,7 @@ impl Format {
             }
             Self::Xml => {
                 graph.rows().flatten().flatten().try_for_each(fits_xml)?;
+                triples.iter().copied().try_for_each(super::database::expect_fit_for_xml)?;
                 let mut serializer = RdfXmlSerializer::new().for_writer(KeepReturns(&mut out));
                 triples.iter().try_for_each(|&triple| serializer.serialize_triple(triple))?;
                 writeln!(serializer.finish()?)?;

@@ -68,6 +68,7 @@ fn an_answer_counts_for_each_match_among_names_and_at_least_once() {
         ("SELECT (COUNT(*) AS ?n) { { ?x a :Early } UNION { ?x a :Late } }", "3"),
         ("SELECT (COUNT(*) AS ?n) { ?x a :Team }", "0"),
         ("SELECT (COUNT(*) AS ?n) { :cy :pay|:gets ?p }", "2"),
+        ("SELECT (MAX(?p) AS ?m) { SELECT ?p { ?x :pay ?p } ORDER BY ?p LIMIT 2 }", "10"),
         ("SELECT (MAX(?p) AS ?m) { ?x :pay ?p } GROUP BY ?x HAVING (MAX(?p) < 20)", "10, 10"),
     ];
     assert_rows(STAFF, &[], &cases);
@@ -84,6 +85,68 @@ fn a_value_counts_once_however_it_is_spelt() {
         ("SELECT ?w (COUNT(*) AS ?n) { ?x :weight ?w } GROUP BY ?w", "10.0 1"),
     ];
     assert_rows("price(a, 10), price(b, 20), price(c, 10), weight(c, 10.0)", &[], &cases);
+}
+
+#[test]
+fn the_parts_of_a_query_meet_on_a_value_however_it_is_spelt() {
+    let cases = [
+        ("SELECT (COUNT(?y) AS ?n) { ?x :price ?v OPTIONAL { ?y :weight ?v } }", "1"),
+        ("SELECT (COUNT(*) AS ?n) { ?x :price ?v BIND(RAND() AS ?k) ?y :weight ?v }", "1"),
+        ("SELECT (COUNT(*) AS ?n) { ?x :price ?v VALUES ?v { 10.0 010 } }", "1"),
+        ("SELECT (COUNT(*) AS ?n) { ?x :price ?v VALUES ?v { 10 10 } }", "2"),
+        (
+            "SELECT (COUNT(DISTINCT ?v) AS ?d) (COUNT(*) AS ?n) (SUM(DISTINCT ?v) AS ?s) { ?x :price|:weight ?v }",
+            "2 3 12.5",
+        ),
+        ("SELECT (COUNT(*) AS ?n) { ?x :price|:weight ?v } GROUP BY ?v", "1, 2"),
+        ("SELECT (COUNT(*) AS ?n) { SELECT DISTINCT ?v { ?x :price|:weight ?v FILTER(?x != :c) } }", "1"),
+        (
+            "SELECT ?t (COUNT(*) AS ?n) { ?x :price|:weight ?v } GROUP BY (DATATYPE(?v) AS ?t)",
+            "xsd:decimal 2, xsd:integer 1",
+        ),
+        ("SELECT ?x ?v { { SELECT (MIN(?w) AS ?v) { [] :price ?w } } ?x :price ?v }", "c 2.50"),
+        ("SELECT ?x { { SELECT (MAX(?w) AS ?v) { [] :weight ?w } } ?x :price ?v }", "a"),
+        ("SELECT ?x { BIND(10 / 4 AS ?v) ?x :price ?v }", "c"),
+        ("SELECT ?x ?v { VALUES ?v { 10.0 2.5 7 } ?x :price ?v }", "a 10.0, c 2.50"),
+        ("SELECT ?x { ?x :price ?v BIND(?v / 4 AS ?w) FILTER EXISTS { [] :price ?w } }", "a"),
+    ];
+    assert_rows("price(a, 10), weight(b, 10.0), price(c, 2.50)", &[], &cases);
+}
+
+#[test]
+fn a_name_may_be_a_property_and_annotate_too() {
+    let kb = "@prefix : <http://e.test/> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
+        @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
+        :C a owl:Class ; rdfs:label 'c' ; rdfs:subClassOf [ a owl:Restriction ; owl:onProperty rdfs:label ; owl:hasValue 'a c' ] .
+        :a a :C . :note a owl:AnnotationProperty ; rdfs:subPropertyOf rdfs:comment . :a :p :b . :p rdfs:subPropertyOf :q .";
+    let cases = [
+        ("SELECT ?x ?l { ?x rdfs:label ?l }", "C \"c\", a \"a c\""),
+        ("SELECT (COUNT(*) AS ?n) { ?x rdfs:label ?l }", "2"),
+        ("SELECT ?l { :C rdfs:label ?l }", "\"c\""),
+        ("SELECT ?l { :a a?/rdfs:label ?l }", "\"a c\", \"c\""),
+        ("SELECT ?p ?q { ?p rdfs:subPropertyOf ?q FILTER(?p != ?q) }", "note rdfs:comment, p q"),
+        ("SELECT ?q { :note rdfs:subPropertyOf+ ?q }", "rdfs:comment"),
+        ("SELECT ?q { :p rdfs:subPropertyOf* ?q }", "p, q"),
+    ];
+    assert_rows(kb, &[], &cases);
+    // The header makes an annotation of a property that nothing declares.
+    let headed = "@prefix : <http://e.test/> . :o a <http://www.w3.org/2002/07/owl#Ontology> ; :by :me . :a :by :b .";
+    let query = "SELECT ?x { ?x :by [] }";
+    assert_rows(headed, &[], &[(query, "a, o")]);
+    let rewritten = Folder::with(&[("k.ttl", headed)]).run(&["rewrite", "k.ttl", "--to", "datalog", "-e", query]);
+    assert_eq!(rewritten.status, 0, "{}", rewritten.err);
+}
+
+#[test]
+fn a_path_of_no_steps_stays_on_any_name() {
+    let cases = [
+        ("SELECT ?b ?t { ?b :topic/rdfs:subClassOf* ?t }", "b1 t1, b2 A, b2 B, b2 owl:Thing"),
+        ("SELECT ?b { ?b :topic/rdfs:subClassOf? :t1 }", "b1"),
+        ("SELECT (COUNT(*) AS ?n) { :b2 :topic/rdfs:subClassOf* ?t }", "3"),
+        ("SELECT ?d { VALUES ?c { :B } ?c :topic* ?d }", "B"),
+        ("SELECT ?d { :A rdfs:subClassOf ?c OPTIONAL { ?c :topic* ?d } }", "A, B, owl:Thing"),
+    ];
+    assert_rows("A SubClassOf B\ntopic(b1, t1), topic(b2, A)", &[], &cases);
 }
 
 #[test]
@@ -112,6 +175,8 @@ fn the_terms_of_an_expression_are_those_of_the_files() {
     let cases = [
         ("SELECT ?x { ?x :v ?y FILTER(?y = 'a'^^:dt) VALUES ?y { 'a'^^:dt } }", "a"),
         ("SELECT ?z { BIND(BNODE('f0_b') AS ?x) ?x :v ?z }", ""),
+        ("SELECT (COUNT(DISTINCT ?b) AS ?n) { ?x :v ?y BIND(BNODE('http://e.test/ a') AS ?b) FILTER BOUND(?y) }", "2"),
+        ("SELECT ?y { [] :v ?y BIND(BNODE('n') AS ?b) BIND(BNODE('n') AS ?c) FILTER(?b = ?c && ?y = 1) }", "1"),
     ];
     assert_rows("@prefix : <http://e.test/> . :a :v 'a'^^:dt . _:b :v 1 .", &[], &cases);
 }
@@ -155,6 +220,15 @@ fn the_schema_is_what_is_entailed() {
         ("SELECT ?p { ?p a owl:DatatypeProperty }", "born, gets, pay"),
     ];
     assert_rows(STAFF, &[], &cases);
+    let chains =
+        "Transitive r\nTransitive s\nr Domain A\nr Range not A\nr SubPropertyOf s\nTransitive t\nt Domain owl:Nothing";
+    let cases = [
+        ("SELECT ?p { ?p a owl:IrreflexiveProperty , owl:AsymmetricProperty }", "r, t"),
+        ("SELECT ?p { ?p a owl:FunctionalProperty , owl:InverseFunctionalProperty }", "t"),
+        ("SELECT ?p { ?p a owl:SymmetricProperty }", "t"),
+        ("SELECT ?p { ?p a owl:ReflexiveProperty }", ""),
+    ];
+    assert_rows(chains, &[], &cases);
     // Here the facts bear on subsumption.
     let query = "SELECT ?c { ?c rdfs:subClassOf [ owl:onProperty :r ; owl:someValuesFrom :B ] }";
     assert_rows("A SubClassOf r value b\nB(b)", &[], &[(query, "A, owl:Nothing")]);
@@ -181,6 +255,12 @@ fn a_typical_member_has_what_all_members_have() {
         ("SELECT ?c ?y { [] arbory:typicalOf ?c ; :hasPart* ?y }", "Graft v"),
     ];
     assert_rows(&tied, &[], &cases);
+    // That a class has a member tells what its colour is.
+    let cases = [
+        ("SELECT ?c ?y { ?x arbory:typicalOf ?c ; :color ?y . ?y a :Color }", "Red red"),
+        ("SELECT ?c { ?x arbory:typicalOf ?c ; :color :red . :red a :Color }", "Red"),
+    ];
+    assert_rows("Red SubClassOf color value red\ncolor Range Color", &[], &cases);
     // One class's typical member is no witness for another's.
     let shared = "SELECT ?c { ?x arbory:typicalOf ?c ; :g ?v . ?y :g ?v ; a :B }";
     assert_rows("A SubClassOf g value 1\nB SubClassOf g value 1", &[], &[(shared, "B")]);
@@ -209,6 +289,8 @@ fn a_constructed_graph_reads_back_in_each_syntax() {
         folder.run(&["query", name, "-e", "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }"]).ends(0, "?n\n7\n");
         folder.run(&["query", name, "-e", "ASK { :a :q 'é\\r\\n<' , 2 ; :of/:is :b }"]).ends(0, "true\n");
     }
+    let numbered = ["query", "d.ttl", "--format", "xml", "-e", "CONSTRUCT { ?x <http://e.test/1> 1 } { ?x :p [] }"];
+    folder.run(&numbered).ends(2, "").says("RDF/XML cannot hold");
     let bare = ["query", "family.kb", "-e", "CONSTRUCT WHERE { ?x :parent ?y }"];
     folder.run(&bare).ends(0, "<alcaeus> <parent> <perseus> .\n");
     folder.run(&[&bare[..], &["--format", "xml"]].concat()).ends(2, "").says("need an IRI for the property <parent>");
@@ -219,6 +301,11 @@ fn nothing_is_empty_in_silence() {
     let folder = Folder::with(&[("k.kb", STAFF)]);
     let ask = |query| folder.run(&["query", "k.kb", "-e", query]);
     ask("SELECT ?s { ?s ?p ?o FILTER(?p = rdfs:subClassOf) }").ends(0, "?s\n").says("and no axiom");
+    ask("SELECT ?s { ?s ?p ?o FILTER(?p = owl:propertyChainAxiom) }").ends(0, "?s\n").says("and no axiom");
+    ask("SELECT ?s { VALUES ?t { owl:Class } ?s a ?t }").ends(0, "?s\n").says("no type of the schema");
+    ask(r"ASK { ?x rdfs:label ?l FILTER REGEX(?l, '\\p{IsBasicLatin}') }").ends(2, "").says("the regular expression");
+    ask("ASK { ?x rdfs:label ?l FILTER(REGEX('(', '(', 'q') && REPLACE(?l, 'B', 'm', 'i') = 'moss') }")
+        .ends(0, "true\n");
     ask("SELECT ?p { :Ghost ?p ?o }").ends(0, "?p\n").says("and no axiom");
     ask("SELECT ?x { ?x a :Boss FILTER(?x = :anne) }").ends(0, "?x\n").says("the nearest is `ann`");
     folder.run(&["query", "k.kb", "-e", "ASK { :ann a ?c }", "--explain"]).ends(2, "true\n").says("only a plain query");

@@ -26,6 +26,7 @@ use super::kb::entities::Lowerer;
 use super::kb::lexicon::Lexicon;
 use super::kb::parser::Parsed;
 use super::kb::sorts::Uses;
+use super::question::Reading;
 use super::{Asked, Source};
 use crate::algebra::{Compound, Form, parts};
 use crate::diagnostic::Diagnostic;
@@ -34,7 +35,7 @@ use crate::logic::{KnowledgeBase, Pattern, Query, Question};
 pub use self::namespaces::NO_BASE;
 pub use self::outline::{has_negated_set, is_sparql};
 
-pub fn read(source: &Source, kb: &mut KnowledgeBase, named_only: bool) -> Parsed<(Asked, Vec<Diagnostic>)> {
+pub fn read(source: &Source, kb: &mut KnowledgeBase, reading: Reading) -> Parsed<(Asked, Vec<Diagnostic>)> {
     let outline = Outline::of(source)?;
     let namespaces = Namespaces::new(kb, &outline);
     let parse = |text: &str| namespaces.parser().parse_query(text).map_err(|error| error.to_string());
@@ -42,7 +43,7 @@ pub fn read(source: &Source, kb: &mut KnowledgeBase, named_only: bool) -> Parsed
     let mentions = namespaces.mentions(&parsed, &mut kb.names);
     let (lexicon, uses) = (Lexicon::new(kb, &mentions, false), Uses::default());
     let lowerer = Lowerer::for_query(source, kb, &lexicon, &uses);
-    let mut translator = Translator::new(&outline, &namespaces, lowerer, mentions, named_only);
+    let mut translator = Translator::new(&outline, &namespaces, lowerer, mentions, reading);
 
     let base = parsed.base_iri().map(|base| base.as_str().to_owned());
     let (form, pattern) = match parsed {
@@ -106,7 +107,7 @@ impl Translator<'_> {
         if self.named_only || !is_whole || !is_block(inner) {
             return Ok(None);
         }
-        let goal = self.goal(inner, &columns.iter().cloned().collect())?;
+        let goal = self.goal(inner, &columns.iter().cloned().collect(), &regroup::Names::new())?;
         let Some(body): Option<Pattern> = goal.pattern() else { return Ok(None) };
         let (used, variables) = (goal.variables(), self.variable_names());
         if matches!(form, Form::Ask) {

@@ -4,31 +4,28 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use spargebra::algebra::PropertyPathExpression as Path;
-use spargebra::term::NamedNode;
+use spargebra::term::{NamedNode, TermPattern};
 
 use super::classes::Descriptions;
 use super::terms::Translator;
 use super::triples::{Ends, Word, operands, word};
 use crate::algebra::{Atom, Goal, Lookup};
-use crate::logic::{Argument, Kind, Name, Pattern, Role, RoleNode};
+use crate::logic::{Argument, Kind, Name, Pattern, Role, RoleNode, Term};
 use crate::read::kb::lower::Target;
 use crate::read::kb::parser::Parsed;
 use crate::read::kb::syntax::{Expr, Node, Repetition};
 
 impl Translator<'_> {
     pub fn path(&mut self, path: &Path, ends: Ends<'_>, within: &mut Descriptions<'_>) -> Parsed<Goal> {
-        let is_order = |it| {
-            matches!(
-                word(it),
-                Some(Word::SubClassOf | Word::SubPropertyOf | Word::EquivalentClass | Word::EquivalentProperty)
-            )
-        };
         let (inner, repetition) = match path {
             Path::NamedNode(predicate) => return self.triple(predicate, ends, within),
-            // These are reflexive and transitive as they are.
-            Path::ZeroOrMore(inner) | Path::OneOrMore(inner) | Path::ZeroOrOne(inner) if matches!(&**inner, Path::NamedNode(predicate) if is_order(predicate)) =>
+            Path::ZeroOrMore(inner) | Path::OneOrMore(inner) | Path::ZeroOrOne(inner)
+                if let Some(kinds) = self.ordered_by(inner) =>
             {
-                return self.path(inner, ends, within);
+                if matches!(path, Path::OneOrMore(_)) || self.has_end_among(kinds, ends, within)? {
+                    return self.path(inner, ends, within);
+                }
+                (inner, Repetition::Optional)
             }
             _ if !self.splits(path) && self.is_walk(path)? => {
                 self.expect_terms(&ends, &NamedNode::new_unchecked(""), within)?;
@@ -59,6 +56,30 @@ impl Translator<'_> {
         };
         self.expect_terms(&ends, &NamedNode::new_unchecked(""), within)?;
         self.closure(inner, repetition, ends, within)
+    }
+
+    /// The kinds of name among which a step is reflexive and transitive as it is.
+    fn ordered_by(&self, step: &Path) -> Option<&'static [Kind]> {
+        let Path::NamedNode(predicate) = step else { return None };
+        match word(predicate)? {
+            _ if self.stated_as(predicate).is_some() => None,
+            Word::SubClassOf | Word::EquivalentClass => Some(&[Kind::Class]),
+            Word::SubPropertyOf | Word::EquivalentProperty => Some(&[Kind::ObjectProperty, Kind::DataProperty]),
+            _ => None,
+        }
+    }
+
+    fn has_end_among(&mut self, kinds: &[Kind], ends: Ends<'_>, within: &Descriptions<'_>) -> Parsed<bool> {
+        for end in ends {
+            if let TermPattern::NamedNode(node) = end {
+                let name = self.name(node, kinds)?;
+                let names = &self.lowerer.kb.names;
+                if !names.is_entity(name) && !self.is_annotated(name) || kinds.iter().any(|&it| names.is(name, it)) {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(ends.iter().any(|end| within.has(end)))
     }
 
     /// Whether a path must be taken apart, to bind its stops to names or to count its matches.
@@ -152,7 +173,9 @@ impl Translator<'_> {
         let mut pending = vec![path];
         while let Some(path) = pending.pop() {
             match path {
-                Path::NamedNode(it) if word(it).is_some() || self.is_annotation(it)? => return Ok(false),
+                Path::NamedNode(it) if word(it).is_some() || self.annotation_property(it)?.is_some() => {
+                    return Ok(false);
+                }
                 Path::NegatedPropertySet(it) if !matches!(self.let_through(it)?, (_, false, false)) => {
                     return Ok(false);
                 }
@@ -166,10 +189,23 @@ impl Translator<'_> {
         Ok(true)
     }
 
-    pub fn is_annotation(&mut self, predicate: &NamedNode) -> Parsed<bool> {
+    /// The name of a predicate that may match annotations. It may be an object or a data property too.
+    pub fn annotation_property(&mut self, predicate: &NamedNode) -> Parsed<Option<Name>> {
         let name = self.name(predicate, &[Kind::ObjectProperty, Kind::DataProperty]);
         let name = name.or_else(|fault| self.name(predicate, &[Kind::AnnotationProperty]).map_err(|_| fault))?;
-        Ok(self.lowerer.is_annotation(name))
+        let is_pun = self.reads_puns && !self.lowerer.is_annotation(name) && self.annotates(name);
+        self.has_pun |= is_pun;
+        Ok((is_pun || self.lowerer.is_annotation(name)).then_some(name))
+    }
+
+    /// The name of a word of the schema, if RDF has stated it of annotation properties.
+    pub fn stated_as(&self, word: &NamedNode) -> Option<Name> {
+        self.lowerer.kb.names.find(Term::Iri(word.as_str())).filter(|&name| self.annotates(name))
+    }
+
+    fn annotates(&self, name: Name) -> bool {
+        let kb = &self.lowerer.kb;
+        kb.names.is(name, Kind::AnnotationProperty) && kb.annotations.iter().any(|fact| fact.predicate == name)
     }
 
     pub fn walk(&mut self, path: &Path, [from, to]: Ends<'_>) -> Parsed<Goal> {

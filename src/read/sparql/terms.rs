@@ -8,14 +8,18 @@ use spargebra::term::{Literal, NamedNode, TermPattern};
 
 use super::namespaces::Namespaces;
 use super::outline::Outline;
+use super::triples::word;
 use crate::algebra::Block;
 use crate::diagnostic::Diagnostic;
+use crate::logic::vocabulary::{OWL, RDF, RDFS};
 use crate::logic::{self, Argument, Kind, Name, Term, Variable};
 use crate::read::kb::entities::Lowerer;
 use crate::read::kb::lexicon::Mentions;
 use crate::read::kb::nearest;
 use crate::read::kb::parser::Parsed;
+use crate::read::kb::sorts::is_built_in_datatype;
 use crate::read::kb::syntax::{Expr, Node, Reference, Span};
+use crate::read::question::Reading;
 
 const ENTITIES: &[Kind] = &[
     Kind::Individual,
@@ -32,6 +36,9 @@ pub struct Translator<'a> {
     pub lowerer: Lowerer<'a>,
     mentions: Mentions,
     pub named_only: bool,
+    /// Whether an object or a data property matches the annotations that have its name too, and whether one has.
+    pub reads_puns: bool,
+    pub has_pun: bool,
     /// The variables that range over names, in the block at hand.
     pub named: BTreeSet<String>,
     /// Whether the goal at hand is for counting matches.
@@ -47,6 +54,10 @@ pub struct Translator<'a> {
     pub has_wildcard: bool,
     /// A mention of the schema that no such variable will match.
     pub beyond_wildcards: Option<Span>,
+    /// Whether some triple pattern has a variable for the class of an element.
+    pub has_type_variable: bool,
+    /// A mention of a type of the schema, such as `owl:Class`.
+    beyond_types: Option<Span>,
 }
 
 impl<'a> Translator<'a> {
@@ -55,14 +66,16 @@ impl<'a> Translator<'a> {
         namespaces: &'a Namespaces,
         lowerer: Lowerer<'a>,
         mentions: Mentions,
-        named_only: bool,
+        reading: Reading,
     ) -> Self {
         Self {
             outline,
             namespaces,
             lowerer,
             mentions,
-            named_only,
+            reads_puns: reading != Reading::Plain,
+            has_pun: false,
+            named_only: reading == Reading::NamedOnly,
             named: BTreeSet::new(),
             counts: false,
             blocks: Vec::new(),
@@ -72,6 +85,8 @@ impl<'a> Translator<'a> {
             blank_nodes: FxHashMap::default(),
             has_wildcard: false,
             beyond_wildcards: None,
+            has_type_variable: false,
+            beyond_types: None,
         }
     }
 
@@ -83,7 +98,12 @@ impl<'a> Translator<'a> {
                 .fault(span, "a variable for a property matches facts, types and annotations, and no axiom");
             fault.note("name the property to ask about the schema, as in `?c rdfs:subClassOf ?d`")
         });
-        [nearest::warnings(source, kb, &missing.unwrap_or_default()), self.warnings, Vec::from_iter(schema)].concat()
+        let types = self.beyond_types.filter(|_| self.has_type_variable).map(|span| {
+            let fault = self.outline.fault(span, "a variable after `a` matches classes, and no type of the schema");
+            fault.note("write the type in its place, as in `?c a owl:Class`")
+        });
+        let schema = schema.into_iter().chain(types).collect();
+        [nearest::warnings(source, kb, &missing.unwrap_or_default()), self.warnings, schema].concat()
     }
 
     pub fn variable_names(&self) -> Vec<String> {
@@ -127,8 +147,8 @@ impl<'a> Translator<'a> {
 
     /// As [`Self::term`], with a warning for a name that the knowledge base does not have.
     pub fn known_term(&mut self, term: &TermPattern) -> Parsed<Argument> {
-        let (argument, kb) = (self.term(term)?, &self.lowerer.kb);
-        let is_known = |name| kb.names.is_entity(name) || kb.annotations.iter().any(|it| it.arguments.contains(&name));
+        let argument = self.term(term)?;
+        let is_known = |name| self.lowerer.kb.names.is_entity(name) || self.is_annotated(name);
         match (term, argument) {
             (TermPattern::NamedNode(node), Argument::Constant(name))
                 if !is_known(name) && !crate::read::kb::lexicon::is_standard(node.as_str()) =>
@@ -137,6 +157,11 @@ impl<'a> Translator<'a> {
             }
             _ => Ok(argument),
         }
+    }
+
+    /// Whether an annotation has the name at either end.
+    pub fn is_annotated(&self, name: Name) -> bool {
+        self.lowerer.kb.annotations.iter().any(|fact| fact.arguments.contains(&name))
     }
 
     pub fn name(&mut self, node: &NamedNode, kinds: &[Kind]) -> Parsed<Name> {
@@ -153,12 +178,20 @@ impl<'a> Translator<'a> {
 
     /// A constant of an expression or of VALUES, with the IRI that it has in the knowledge base.
     pub fn resolved(&mut self, node: &NamedNode) -> Parsed<NamedNode> {
-        if super::triples::is_schema(node) {
-            self.beyond_wildcards = Some(self.place(node));
-        }
-        let (Argument::Constant(name), names) = (self.known_term(&node.clone().into())?, &self.lowerer.kb.names) else {
+        let Argument::Constant(name) = self.known_term(&node.clone().into())? else {
             unreachable!("a name is a constant")
         };
+        let (names, is_annotation) = (&self.lowerer.kb.names, self.lowerer.is_annotation(name));
+        if let Some(local) = [RDF, RDFS, OWL].into_iter().find_map(|it| node.as_str().strip_prefix(it))
+            && !matches!(local, "type" | "Thing" | "Nothing")
+            && !is_built_in_datatype(node.as_str())
+            && (word(node).is_some() || !is_annotation && !names.is_entity(name))
+        {
+            self.beyond_wildcards = Some(self.place(node));
+            if local.starts_with(char::is_uppercase) {
+                self.beyond_types = self.beyond_wildcards;
+            }
+        }
         Ok(NamedNode::new_unchecked(names.term(name).text()))
     }
 

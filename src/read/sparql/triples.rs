@@ -1,12 +1,11 @@
 //! From triple patterns and unions to goals.
 
-use std::collections::BTreeSet;
-
 use itertools::Itertools;
 use spargebra::algebra::{GraphPattern, PropertyPathExpression as Path};
 use spargebra::term::{NamedNode, NamedNodePattern, TermPattern};
 
 use super::classes::Descriptions;
+use super::regroup::Names;
 use super::terms::Translator;
 use crate::algebra::{Atom, Class, Goal, Lookup, Plan, Planner, Schema};
 use crate::logic::vocabulary::{ARBORY, OWL, RDF, RDFS};
@@ -51,16 +50,19 @@ pub fn word(predicate: &NamedNode) -> Option<Word> {
     })
 }
 
-pub fn is_schema(predicate: &NamedNode) -> bool {
-    word(predicate).is_some_and(|word| word != Word::Type) || predicate.as_str().strip_prefix(OWL) == Some("sameAs")
-}
-
 impl Translator<'_> {
-    /// Of a block, from which the rest of the query takes the `named` variables.
-    pub fn goal(&mut self, pattern: &GraphPattern, named: &BTreeSet<String>) -> Parsed<Goal> {
+    /// Of a block, from which the rest of the query takes the `named` variables, and binds those `beside` it too.
+    pub fn goal(&mut self, pattern: &GraphPattern, named: &Names, beside: &Names) -> Parsed<Goal> {
         self.named.clone_from(named);
-        let goal = self.union(pattern)?;
-        Ok(goal.with_idle_walks(&self.lowerer.kb.expressions))
+        let mut goal = self.union(pattern)?;
+        // Without the annotations, more of the pattern goes to the engine in one piece.
+        if std::mem::take(&mut self.has_pun) && !self.counts && !self.named_only {
+            self.reads_puns = false;
+            goal = Goal::Any(vec![self.union(pattern)?, goal]);
+            self.reads_puns = true;
+        }
+        let beside = goal.variables().into_iter().filter(|&it| beside.contains(self.name_of(it))).collect();
+        Ok(goal.with_idle_walks(beside, &self.lowerer.kb.expressions))
     }
 
     fn union(&mut self, pattern: &GraphPattern) -> Parsed<Goal> {
@@ -115,18 +117,36 @@ impl Translator<'_> {
     }
 
     pub fn triple(&mut self, predicate: &NamedNode, ends: Ends<'_>, within: &mut Descriptions<'_>) -> Parsed<Goal> {
-        let ([subject, object], schema) = (ends, |schema| Goal::Lookup(Lookup::Schema(schema)));
-        let Some(word) = word(predicate) else {
+        let word = word(predicate);
+        let property = if word.is_some() {
+            self.stated_as(predicate).filter(|_| !ends.iter().any(|end| within.has(end)))
+        } else {
             self.expect_terms(&ends, predicate, within)?;
-            if !self.is_annotation(predicate)? {
-                return self.walk(&Path::NamedNode(predicate.clone()), ends);
-            }
-            let property = Argument::Constant(self.name(predicate, &[Kind::AnnotationProperty])?);
-            return Ok(Goal::Lookup(Lookup::Annotation(
-                [self.known_term(subject)?, property, self.known_term(object)?],
-                Vec::new(),
-            )));
+            self.annotation_property(predicate)?
         };
+        let mut reasoned = |translator: &mut Self| match word {
+            Some(word) => translator.meaning(word, predicate, ends, within),
+            None => translator.walk(&Path::NamedNode(predicate.clone()), ends),
+        };
+        let Some(property) = property else { return reasoned(self) };
+        let [from, to] = [self.known_term(ends[0])?, self.known_term(ends[1])?];
+        let stated = Goal::Lookup(Lookup::Annotation([from, Argument::Constant(property), to], Vec::new()));
+        let is_reasoned = if word.is_some() {
+            ![from, to].iter().any(|&end| matches!(end, Argument::Constant(name) if self.lowerer.is_annotation(name)))
+        } else {
+            !self.lowerer.is_annotation(property) && self.may_be_element(from) && self.may_be_element(to)
+        };
+        Ok(if is_reasoned { Goal::Any(vec![reasoned(self)?, stated]) } else { stated })
+    }
+
+    fn meaning(
+        &mut self,
+        word: Word,
+        predicate: &NamedNode,
+        ends: Ends<'_>,
+        within: &mut Descriptions<'_>,
+    ) -> Parsed<Goal> {
+        let ([subject, object], schema) = (ends, |schema| Goal::Lookup(Lookup::Schema(schema)));
         if let (Word::Type, TermPattern::Literal(literal)) = (word, object) {
             return Err(self.outline.fault(self.place(predicate), format!("expected a class, found {literal}")));
         }
@@ -135,6 +155,7 @@ impl Translator<'_> {
             Word::Type => {
                 self.expect_terms(&[subject], predicate, within)?;
                 let class = self.whole_class(object, predicate, within)?;
+                self.has_type_variable |= matches!(class, Class::Named(Argument::Variable(_)));
                 self.member(class, subject)?
             }
             Word::TypicalOf => {

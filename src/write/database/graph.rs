@@ -156,7 +156,7 @@ impl Graph<'_> {
 }
 
 /// A property or a class becomes the name of an element, and XML has no way to write most control characters.
-fn expect_fit_for_xml(triple: TripleRef<'_>) -> io::Result<()> {
+pub(in crate::write) fn expect_fit_for_xml(triple: TripleRef<'_>) -> io::Result<()> {
     let has_xml_name = |iri: NamedNodeRef<'_>| {
         let ending = iri.as_str().chars().rev().take_while(|&c| c.is_alphanumeric() || matches!(c, '_' | '-' | '.'));
         ending.into_iter().any(|c| c.is_alphabetic() || c == '_')

@@ -4,6 +4,7 @@ mod graph;
 mod text;
 
 pub use self::graph::RdfSyntax;
+pub(super) use self::graph::expect_fit_for_xml;
 use crate::diagnostic::Diagnostic;
 use crate::logic::{Atom, KnowledgeBase, Name};
 use crate::read::database::{Form, Stored};
