@@ -13,6 +13,7 @@ mod terms;
 #[cfg(test)]
 mod tests;
 mod triples;
+mod words;
 
 use itertools::Itertools;
 use spargebra::algebra::GraphPattern;

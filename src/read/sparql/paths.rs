@@ -8,9 +8,10 @@ use spargebra::term::{NamedNode, TermPattern};
 
 use super::classes::Descriptions;
 use super::terms::Translator;
-use super::triples::{Ends, Word, operands, word};
+use super::triples::{Ends, operands};
+use super::words::{Word, word};
 use crate::algebra::{Atom, Goal, Lookup};
-use crate::logic::{Argument, Kind, Name, Pattern, Role, RoleNode, Term};
+use crate::logic::{Argument, Kind, Name, Pattern, Role, RoleNode};
 use crate::read::kb::lower::Target;
 use crate::read::kb::parser::Parsed;
 use crate::read::kb::syntax::{Expr, Node, Repetition};
@@ -187,25 +188,6 @@ impl Translator<'_> {
             }
         }
         Ok(true)
-    }
-
-    /// The name of a predicate that may match annotations. It may be an object or a data property too.
-    pub fn annotation_property(&mut self, predicate: &NamedNode) -> Parsed<Option<Name>> {
-        let name = self.name(predicate, &[Kind::ObjectProperty, Kind::DataProperty]);
-        let name = name.or_else(|fault| self.name(predicate, &[Kind::AnnotationProperty]).map_err(|_| fault))?;
-        let is_pun = self.reads_puns && !self.lowerer.is_annotation(name) && self.annotates(name);
-        self.has_pun |= is_pun;
-        Ok((is_pun || self.lowerer.is_annotation(name)).then_some(name))
-    }
-
-    /// The name of a word of the schema, if RDF has stated it of annotation properties.
-    pub fn stated_as(&self, word: &NamedNode) -> Option<Name> {
-        self.lowerer.kb.names.find(Term::Iri(word.as_str())).filter(|&name| self.annotates(name))
-    }
-
-    fn annotates(&self, name: Name) -> bool {
-        let kb = &self.lowerer.kb;
-        kb.names.is(name, Kind::AnnotationProperty) && kb.annotations.iter().any(|fact| fact.predicate == name)
     }
 
     pub fn walk(&mut self, path: &Path, [from, to]: Ends<'_>) -> Parsed<Goal> {

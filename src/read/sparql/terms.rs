@@ -8,7 +8,7 @@ use spargebra::term::{Literal, NamedNode, TermPattern};
 
 use super::namespaces::Namespaces;
 use super::outline::Outline;
-use super::triples::word;
+use super::words::word;
 use crate::algebra::Block;
 use crate::diagnostic::Diagnostic;
 use crate::logic::vocabulary::{OWL, RDF, RDFS};
@@ -157,6 +157,25 @@ impl<'a> Translator<'a> {
             }
             _ => Ok(argument),
         }
+    }
+
+    /// The name of a predicate that may match annotations. It may be an object or a data property too.
+    pub fn annotation_property(&mut self, predicate: &NamedNode) -> Parsed<Option<Name>> {
+        let name = self.name(predicate, &[Kind::ObjectProperty, Kind::DataProperty]);
+        let name = name.or_else(|fault| self.name(predicate, &[Kind::AnnotationProperty]).map_err(|_| fault))?;
+        let is_pun = self.reads_puns && !self.lowerer.is_annotation(name) && self.annotates(name);
+        self.has_pun |= is_pun;
+        Ok((is_pun || self.lowerer.is_annotation(name)).then_some(name))
+    }
+
+    /// The name of a word of the schema, if RDF has stated it of annotation properties.
+    pub fn stated_as(&self, word: &NamedNode) -> Option<Name> {
+        self.lowerer.kb.names.find(Term::Iri(word.as_str())).filter(|&name| self.annotates(name))
+    }
+
+    fn annotates(&self, name: Name) -> bool {
+        let kb = &self.lowerer.kb;
+        kb.names.is(name, Kind::AnnotationProperty) && kb.annotations.iter().any(|fact| fact.predicate == name)
     }
 
     /// Whether an annotation has the name at either end.
