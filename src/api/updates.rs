@@ -110,13 +110,15 @@ impl Reasoner {
         self.with_schema(claim.texts(), self.horizon(), move |_, schema, request, _| {
             let claim = lowered(schema, &subject, request).map_err(Stop::Refused)?;
             let precondition = |run: &Vec<Call>| {
-                let texts = schema
-                    .precondition(run, &claim.post)
-                    .map(|all| all.iter().map(|it| write::kb::axiom(&schema.kb, it)).collect());
-                let ([formulas, definitions], speller) = (texts, Speller::new(&schema.kb, None));
-                Precondition { run: run.iter().map(|call| speller.call(call)).collect(), formulas, definitions }
+                let [formulas, definitions] = schema.precondition(run, &claim.post).map(|all| {
+                    let texts = all.iter().map(|it| write::kb::whole_axiom(&schema.kb, it)).collect::<Option<_>>();
+                    texts.ok_or_else(|| Stop::Unknown("the weakest precondition is too long to write out".into()))
+                });
+                let speller = Speller::new(&schema.kb, None);
+                let run = run.iter().map(|call| speller.call(call)).collect();
+                Ok(Precondition { run, formulas: formulas?, definitions: definitions? })
             };
-            Ok(claim.runs.iter().map(precondition).collect())
+            claim.runs.iter().map(precondition).collect()
         })
     }
 

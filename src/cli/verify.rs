@@ -20,7 +20,11 @@ pub fn run(arguments: &Verify) -> Outcome<Status> {
     let claim = post.iter().fold(pre.iter().fold(claim, Claim::pre), Claim::post);
     let mut reasoner = load_with(common, *max_size, |loader| loader)?;
     let preconditions = match show_precondition.then(|| reasoner.preconditions(&claim)) {
-        None | Some(Err(Error::Unfinished(_))) => None,
+        None => None,
+        Some(Err(Error::Unfinished(reason))) => {
+            report::note(&format!("no precondition is shown: {reason}"));
+            None
+        }
         Some(outcome) => Some(outcome.map_err(fail)?),
     };
     let finding = reasoner.verify(&claim);

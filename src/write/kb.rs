@@ -1,6 +1,9 @@
 //! Names, expressions and axioms in `.kb` syntax, with short names and few brackets, for messages.
+//!
+//! Expressions share their parts, so a text in full may be exponentially long. Where it has repeated much, a part
+//! that it has already spelt out is written `…`.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::term::{prefixed, qualified};
 use crate::logic::{
@@ -9,8 +12,20 @@ use crate::logic::{
 };
 use crate::read::kb::spelling::{COMPARATORS, FACETS, is_bare_name, local_name};
 
+/// How many bytes a message may spend on repeats, and how many a text that must be whole. A repeat within a repeat
+/// counts for both.
+const REPEATS: usize = 20_000;
+const WHOLE_REPEATS: usize = 64 << 20;
+
 pub fn axiom(kb: &KnowledgeBase, axiom: &Axiom) -> String {
     Printer::new(kb).axiom(axiom).text
+}
+
+/// A text that reads back as `axiom`. There is none if it would be too long.
+pub fn whole_axiom(kb: &KnowledgeBase, axiom: &Axiom) -> Option<String> {
+    let mut printer = Printer { room: WHOLE_REPEATS, ..Printer::new(kb) };
+    let text = printer.axiom(axiom).text;
+    printer.is_whole.then_some(text)
 }
 
 pub fn concept(kb: &KnowledgeBase, concept: Concept) -> String {
@@ -89,15 +104,40 @@ impl Phrase {
     }
 }
 
+#[derive(PartialEq, Eq, Hash)]
+enum Part {
+    Concept(Concept),
+    Range(DataRange),
+    Role(Role),
+}
+
 struct Printer<'a> {
     kb: &'a KnowledgeBase,
     /// What each bare name has meant so far, so that no text uses one for two entities.
     bare: FxHashMap<&'a str, Name>,
+    spelt_out: FxHashSet<Part>,
+    /// The bytes that are left for repeats.
+    room: usize,
+    is_whole: bool,
 }
 
 impl<'a> Printer<'a> {
     fn new(kb: &'a KnowledgeBase) -> Self {
-        Self { kb, bare: FxHashMap::default() }
+        Self { kb, bare: FxHashMap::default(), spelt_out: FxHashSet::default(), room: REPEATS, is_whole: true }
+    }
+
+    /// Prints a part that is more than a name, unless it is a repeat for which there is no room.
+    fn shared(&mut self, part: Part, print: impl FnOnce(&mut Self) -> Phrase) -> Phrase {
+        if self.spelt_out.insert(part) {
+            return print(self);
+        }
+        if self.room == 0 {
+            self.is_whole = false;
+            return Level::Atom.of("…");
+        }
+        let phrase = print(self);
+        self.room = self.room.saturating_sub(phrase.text.len());
+        phrase
     }
 
     fn axiom(&mut self, axiom: &Axiom) -> Phrase {
@@ -182,6 +222,13 @@ impl<'a> Printer<'a> {
     }
 
     fn concept(&mut self, concept: Concept) -> Phrase {
+        match self.kb.expressions[concept] {
+            ConceptNode::Thing | ConceptNode::Nothing | ConceptNode::Class(_) => self.concept_node(concept),
+            _ => self.shared(Part::Concept(concept), |it| it.concept_node(concept)),
+        }
+    }
+
+    fn concept_node(&mut self, concept: Concept) -> Phrase {
         use ConceptNode as C;
         let expressions = &self.kb.expressions;
         match expressions[concept] {
@@ -272,6 +319,13 @@ impl<'a> Printer<'a> {
     }
 
     fn range(&mut self, range: DataRange) -> Phrase {
+        match self.kb.expressions[range] {
+            DataRangeNode::Any | DataRangeNode::Datatype(_) => self.range_node(range),
+            _ => self.shared(Part::Range(range), |it| it.range_node(range)),
+        }
+    }
+
+    fn range_node(&mut self, range: DataRange) -> Phrase {
         match &self.kb.expressions[range] {
             DataRangeNode::Any => Level::Atom.of("rdfs:Literal"),
             &DataRangeNode::Datatype(datatype) => Level::Atom.of(self.name(datatype)),
@@ -288,6 +342,13 @@ impl<'a> Printer<'a> {
     }
 
     fn role(&mut self, role: Role) -> Phrase {
+        match self.kb.expressions[role] {
+            RoleNode::Property(_) | RoleNode::DataProperty(_) => self.role_node(role),
+            _ => self.shared(Part::Role(role), |it| it.role_node(role)),
+        }
+    }
+
+    fn role_node(&mut self, role: Role) -> Phrase {
         let expressions = &self.kb.expressions;
         let is_identity = |role: Role| matches!(&expressions[role], RoleNode::Sequence(steps) if steps.is_empty());
         match expressions[role] {

@@ -75,3 +75,16 @@ fn a_message_cannot_steer_the_terminal() {
     let folder = Folder::with(&[("bad.kb", "A(a) \u{1b}[2J\u{9b}")]);
     folder.run(&["check", "bad.kb"]).ends(2, "").says("A(a) \\u001B[2J\\u009B");
 }
+
+#[test]
+fn a_message_abbreviates_what_an_expression_repeats() {
+    let level = |level: usize| {
+        let connective = ["intersectionOf", "unionOf"][level % 2];
+        format!("_:n{level} owl:{connective} (_:n{0} _:n{0}) .\n", level + 1)
+    };
+    let levels: String = (0..40).map(level).collect();
+    let text = format!("PREFIX owl: <http://www.w3.org/2002/07/owl#>\n<urn:a> a _:n0 .\n{levels}");
+    let folder = Folder::with(&[("shared.ttl", &(text + "_:n40 owl:complementOf owl:Thing ."))]);
+    assert!(folder.run(&["classify", "shared.ttl"]).ends(4, "").says("…").err.len() < 30_000);
+    assert!(folder.run(&["check", "shared.ttl", "--explain"]).out.contains('…'));
+}
