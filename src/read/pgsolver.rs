@@ -27,10 +27,9 @@ struct Scanner<'a> {
 
 pub fn read(source: &Source, budget: &Budget) -> Result<Game, Diagnostic> {
     let mut scanner = Scanner { source, at: 0 };
-    // Writers differ on whether the header gives the number of nodes or the highest id, so it is no use as a check.
     let mut header =
         |word| scanner.eat(word).then(|| scanner.number("a number").and_then(|it| scanner.end().map(|()| it)));
-    let (_, start) = (header("parity").transpose()?, header("start").transpose()?);
+    let (size, start) = (header("parity").transpose()?, header("start").transpose()?);
     let mut nodes = IndexMap::new();
     while !scanner.rest().is_empty() || nodes.is_empty() {
         poll(budget)?;
@@ -56,6 +55,13 @@ pub fn read(source: &Source, budget: &Budget) -> Result<Game, Diagnostic> {
         }
     }
     nodes.sort_unstable_keys();
+    // Writers differ on whether the header gives the number of nodes or the highest id.
+    let (count, highest) = (nodes.len() as u64, nodes.last().map_or(0, |(&id, _)| id));
+    if let Some((size, span)) = size.filter(|&(size, _)| size > count.max(highest)) {
+        let message =
+            format!("the header says {size}, but the number of nodes is {count} and the highest is {highest}");
+        return Err(source.fault(span, message).note("the file may be cut short; if it is whole, take the header out"));
+    }
     let index = |(id, span): &Number| {
         nodes.get_index_of(id).ok_or_else(|| source.fault(span.clone(), format!("there is no node {id}")))
     };

@@ -73,6 +73,10 @@ fn a_written_game_has_the_winner_of_the_query() {
 fn a_game_may_be_sparse_and_a_faulty_one_is_located() {
     let folder = Folder::with(&[("g.pg", "start 7;\n900 18446744073709551615 0 900 , 7 \"a;b\";\r\n7 2 1 7;")]);
     folder.run(&["game", "g.pg"]).ends(0, "paritysol 900;\n7 0;\n900 0 7;\n");
+    for header in [1, 2] {
+        folder.write("g.pg", &format!("parity {header};\n0 1 0 0;\n1 1 0 0;"));
+        folder.run(&["game", "g.pg"]).says("verified");
+    }
     for (game, fault) in [
         ("", "expected a node"),
         ("0 1 2 0;", "the owner is 0 or 1"),
@@ -81,6 +85,7 @@ fn a_game_may_be_sparse_and_a_faulty_one_is_located() {
         ("0 1 0 3;", "there is no node 3"),
         ("0 1 0 0 \"open", "no end"),
         ("0 99999999999999999999 0 0;", "at most"),
+        ("parity 2;\n0 1 0 0;", "cut short"),
         ("parity 1;\n0 1 0 0", "found the end of the file"),
     ] {
         folder.write("g.pg", game);
