@@ -56,7 +56,13 @@ type Outcome<T> = Result<T, Status>;
 
 pub fn run() -> ExitCode {
     let start = Instant::now();
-    let matches = Arguments::command().get_matches();
+    output::outlive_size_limit();
+    let matches = match Arguments::command().try_get_matches() {
+        Ok(matches) => matches,
+        Err(error) if error.use_stderr() => error.exit(),
+        // The help or the version. Left to itself, clap would pass over a failure to write it.
+        Err(text) => return output::print(|_| text.print()).err().unwrap_or(Status::Yes).into(),
+    };
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let outcome = match arguments.command {
         Command::Check(arguments) if arguments.finite => verify::check_finite(&arguments),

@@ -7,6 +7,12 @@ use std::path::{Path, PathBuf};
 
 use super::{Outcome, refuse};
 
+/// Makes a write past `ulimit -f` fail like one to a full disk. By default, a signal would end the process there.
+pub fn outlive_size_limit() {
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
+}
+
 /// A reader that has closed the pipe has all that it wants, so that is no error.
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome<()> {
     let mut out = BufWriter::new(io::stdout().lock());
