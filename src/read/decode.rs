@@ -2,7 +2,8 @@
 
 use std::fs::File;
 use std::io::{self, BufRead, Cursor, ErrorKind, Read};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use arbory_automata::Budget;
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
@@ -31,6 +32,8 @@ const UNREADABLE: [(&[u8], &str); 6] = [
 pub struct Text<'a> {
     name: String,
     bytes: Box<dyn Read + Send + 'a>,
+    /// How much has been read of a gzipped file.
+    packed: Option<Arc<AtomicU64>>,
     /// `None` once the bytes have ended.
     decoder: Option<Decoder>,
     /// The latest chunk in its two forms, kept for their memory.
@@ -66,11 +69,12 @@ impl<'a> Text<'a> {
     fn from_bytes(name: String, bytes: impl Read + Send + 'a) -> Result<Self, Diagnostic> {
         let fault = |error| unreadable(&name, &error);
         let (mut start, mut bytes) = peek(bytes).map_err(fault)?;
-        if start.starts_with(gzip::MAGIC) {
-            (start, bytes) = peek(Gunzip::new(bytes)).map_err(fault)?;
+        let packed = start.starts_with(gzip::MAGIC).then(Arc::default);
+        if let Some(packed) = &packed {
+            (start, bytes) = peek(Gunzip::new(bytes, Arc::clone(packed))).map_err(fault)?;
         }
         let encoding = encoding_of(&start).map_err(|problem| problem.on_line(&name, 0))?;
-        Ok(Self::new(name, bytes, encoding))
+        Ok(Self { packed, ..Self::new(name, bytes, encoding) })
     }
 
     fn new(name: String, bytes: Box<dyn Read + Send + 'a>, encoding: &'static Encoding) -> Self {
@@ -78,6 +82,7 @@ impl<'a> Text<'a> {
         Self {
             name,
             bytes,
+            packed: None,
             decoder,
             undecoded: Vec::new(),
             decoded: String::new(),
@@ -97,6 +102,11 @@ impl<'a> Text<'a> {
     /// As messages show it.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// How many bytes have been read, if the file is gzipped.
+    pub fn packed_size(&self) -> Option<u64> {
+        self.packed.as_ref().map(|packed| packed.load(Ordering::Relaxed))
     }
 
     /// The line that has been reached, counted from 1.
@@ -326,6 +336,11 @@ mod tests {
         let bytes = [gzip("A(a)\n"), gzip("B(b)\n")].concat();
         assert_eq!(decoded(&bytes).unwrap(), "A(a)\nB(b)\n");
         assert!(decoded(&bytes[..bytes.len() - 3]).unwrap_err().message().contains("cut short"));
+        for zeros in [1, 512, 3 * CHUNK] {
+            let padded = [bytes.clone(), vec![0; zeros]].concat();
+            assert_eq!(decoded(&padded).unwrap(), "A(a)\nB(b)\n");
+            assert!(decoded(&[&padded[..], b"more than a header"].concat()).is_err());
+        }
     }
 
     #[test]

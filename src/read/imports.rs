@@ -317,7 +317,10 @@ mod tests {
             ("broken.ttl", "<two".to_owned()),
             ("two.ofn", ontology("http://e.test/another/two", "", "wrong")),
             ("x.owl", ontology("http://e.test/two", "http://purl.obolibrary.org/obo/three.owl", "b")),
-            ("y.obo", "ontology: three\nimport: http://e.test/main\n[Term]\nid: http://e.test/A\nis_a: X:1".to_owned()),
+            (
+                "y.obo",
+                "ontology: three\nimport: http://e.test/main\n[Term]\nid: http://e.test/A\nis_a: X:1\n".to_owned(),
+            ),
         ];
         let (_folder, inputs) = importer("http://e.test/two", &files);
         assert_eq!(clean(&inputs), ["A SubClassOf obo:X_1", "A(a)", "A(b)"]);

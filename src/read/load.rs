@@ -156,7 +156,8 @@ impl Loader {
     fn read(&mut self, input: &Input) -> Result<(Header, FileId, Syntax)> {
         let mut text = Text::open(input)?.within(&self.budget);
         let syntax = sniff(&mut text)?;
-        if !matches!(input, Input::Text { .. }) && text.ahead().trim().is_empty() {
+        let is_saved = !matches!(input, Input::Text { .. });
+        if is_saved && text.ahead().trim().is_empty() {
             self.warnings.push(Diagnostic::new("the file is empty").on_line(text.name(), 0));
         }
         let kb = &mut self.kb;
@@ -173,9 +174,11 @@ impl Loader {
                 rdf::Document::new(file, kb, &mut self.triples, &self.budget),
             )?,
             Syntax::JsonLd => {
-                let source = whole(text)?;
+                text.look_ahead(usize::MAX)?;
+                let (packed, source) = (text.packed_size(), whole(text)?);
                 rdf::read_json_ld(
                     &source,
+                    packed,
                     &file_iri(input),
                     rdf::Document::new(file, kb, &mut self.triples, &self.budget),
                 )?
@@ -189,6 +192,13 @@ impl Loader {
                 Header::default()
             }
         };
+        // These two have no closing mark, but the programs that write them end the last line.
+        let unmarked = match syntax {
+            Syntax::Manchester => self.manchester.last(),
+            Syntax::Obo => self.obo.last(),
+            _ => None,
+        };
+        self.warnings.extend(unmarked.filter(|_| is_saved).and_then(open_last_line));
         self.skipped.append(&mut header.skipped);
         self.warnings.append(&mut header.warnings);
         Ok((header, file, syntax))
@@ -237,6 +247,12 @@ impl Loader {
         kb.prefixes = kb.prefixes.into_iter().unique().collect();
         Ok((kb, database, warnings))
     }
+}
+
+fn open_last_line(source: &Source) -> Option<Diagnostic> {
+    let text = source.text.trim_end_matches([' ', '\t']);
+    (!text.is_empty() && !text.ends_with('\n'))
+        .then(|| source.fault(text.len()..text.len(), "the last line has no line end, so the file may be cut short"))
 }
 
 /// One message for all that is outside the logic.

@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
+use oxttl::TriGParser;
 use quick_xml::Reader;
 use quick_xml::events::Event;
 
 use super::decode::Text;
+use super::manchester;
 use crate::diagnostic::Diagnostic;
 
 /// How much text is judged, after the comments at the start.
@@ -79,7 +81,8 @@ fn judge(content: &str, ending: Option<Syntax>) -> Result<Syntax, &'static str> 
     if is_obo(content) {
         return Ok(Syntax::Obo);
     }
-    let tokens = tokens(&content[..content.floor_char_boundary(SAMPLE)]);
+    let sample = &content[..content.floor_char_boundary(SAMPLE)];
+    let tokens = tokens(sample);
     let opening: Vec<Token> = tokens.iter().copied().filter(|&token| token != Mark('\n')).take(5).collect();
     match opening[..] {
         [Mark('{'), Token::Text, Term(colon), ..] | [Mark('['), Mark('{'), Token::Text, Term(colon), ..]
@@ -93,8 +96,10 @@ fn judge(content: &str, ending: Option<Syntax>) -> Result<Syntax, &'static str> 
         [Word("Ontology"), Mark('('), Term(_), Mark(')'), _] => Ok(Syntax::Kb),
         [Word("Ontology"), Mark('('), Term(_), Mark(')')] if ending == Some(Syntax::Kb) => Ok(Syntax::Kb),
         [Word("Ontology"), Mark('('), ..] | [Word("Prefix"), Mark('('), _, Mark('='), ..] => Ok(Syntax::Functional),
-        [Term("Prefix:" | "Ontology:" | "Class:"), ..] => Ok(Syntax::Manchester),
-        _ => Ok(elect(&tokens, ending)),
+        [Term("Prefix:" | "Ontology:"), ..] => Ok(Syntax::Manchester),
+        [Term(keyword), ..] if manchester::is_frame(keyword) => Ok(Syntax::Manchester),
+        [Mark('@'), Word("prefix" | "base"), ..] => Ok(Syntax::Turtle),
+        _ => Ok(elect(sample, &tokens, ending)),
     }
 }
 
@@ -110,13 +115,12 @@ fn is_xml(content: &str) -> bool {
 
 /// Whether `content` opens with a frame of OBO, or with a clause of its header.
 fn is_obo(content: &str) -> bool {
-    let is_frame = |line: &str| matches!(line.trim_end(), "[Term]" | "[Typedef]" | "[Instance]");
     let mut lines = content.lines().filter(|line| !line.trim().is_empty() && !line.starts_with('!'));
     let Some(first) = lines.next() else { return false };
     match first.split_once(':') {
         Some(("format-version" | "data-version" | "ontology", _)) => true,
-        Some((tag, _)) => tag.chars().all(|c| c.is_ascii_lowercase() || "-_".contains(c)) && lines.any(is_frame),
-        None => is_frame(first),
+        Some((tag, _)) => tag.chars().all(|c| c.is_ascii_lowercase() || "-_".contains(c)) && lines.any(is_obo_frame),
+        None => is_obo_frame(first),
     }
 }
 
@@ -141,18 +145,38 @@ fn xml_syntax(content: &str) -> Option<Result<Syntax, &'static str>> {
     })
 }
 
-/// Lets each line vote. A sound file votes for one syntax only. In a broken one the ending prevails if it has any
-/// support, so that the error is about the syntax that the author meant.
-fn elect(tokens: &[Token<'_>], ending: Option<Syntax>) -> Syntax {
+/// Lets each line vote. Some lines are alike in Turtle and `.kb` text, so the parser of Turtle settles a split vote. In
+/// a broken file the ending prevails if it has support, so that the error is about the syntax that the author meant.
+fn elect(sample: &str, tokens: &[Token<'_>], ending: Option<Syntax>) -> Syntax {
     let votes: Vec<Syntax> = tokens.split(|&token| token == Token::Mark('\n')).filter_map(vote).collect();
     let count = |syntax| votes.iter().filter(|&&vote| vote == syntax).count();
     match ending {
+        _ if count(Syntax::Turtle) < votes.len() && is_sound_turtle(sample) => Syntax::Turtle,
+        Some(Syntax::Turtle) if count(Syntax::Kb) > count(Syntax::Turtle) => Syntax::Kb,
         Some(Syntax::OwlXml) if count(Syntax::RdfXml) > 0 => Syntax::OwlXml,
         Some(ending) if count(ending) > 0 => ending,
-        Some(Syntax::Obo) if count(Syntax::Turtle) == 0 => Syntax::Obo,
+        Some(Syntax::Obo) if votes.is_empty() || sample.lines().any(is_obo_line) => Syntax::Obo,
         Some(Syntax::Turtle) if votes.is_empty() => Syntax::Turtle,
         _ => votes.iter().copied().max_by_key(|&syntax| count(syntax)).unwrap_or(Syntax::Kb),
     }
+}
+
+/// Whether `sample` has a triple and no fault, wherever it is cut off.
+fn is_sound_turtle(sample: &str) -> bool {
+    let mut parser = TriGParser::new().with_base_iri("file:///").unwrap_or_default().low_level();
+    parser.extend_from_slice(sample.as_bytes());
+    parser.extend_from_slice(if sample.len() + 4 < SAMPLE { b"\n" } else { b"" });
+    std::iter::from_fn(|| parser.parse_next()).try_fold(false, |_, quad| quad.map(|_| true)).unwrap_or(false)
+}
+
+/// Whether `line` is the head of a frame, or `tag: value`.
+fn is_obo_line(line: &str) -> bool {
+    let is_tag = |tag: &str| !tag.is_empty() && tag.chars().all(|c| c.is_ascii_lowercase() || "-_".contains(c));
+    is_obo_frame(line) || line.split_once(": ").is_some_and(|(tag, _)| is_tag(tag))
+}
+
+fn is_obo_frame(line: &str) -> bool {
+    matches!(line.trim_end(), "[Term]" | "[Typedef]" | "[Instance]")
 }
 
 fn vote(line: &[Token<'_>]) -> Option<Syntax> {
@@ -176,6 +200,7 @@ fn vote(line: &[Token<'_>]) -> Option<Syntax> {
         | [Word("SubClassOf" | "ClassAssertion" | "ObjectPropertyAssertion"), Mark('('), ..] => {
             Some(Syntax::Functional)
         }
+        [Word("prefix"), Term(_), Term(_), Mark('.')] => None,
         [Mark('@'), ..] | [Term(_), Term(_) | Word("a"), ..] => Some(Syntax::Turtle),
         _ if (0..line.len()).any(is_foreign_to_turtle) => Some(Syntax::Kb),
         [.., Mark('.' | ';')] => Some(Syntax::Turtle),
@@ -255,6 +280,10 @@ mod tests {
             (Turtle, "# data\n@prefix ex: <http://e/#> ."),
             (Turtle, "PREFIX ex: <http://e/#>\nex:a a ex:A ;\n ex:p \"\"\"some\nA SubClassOf B\n\"\"\"@en,\n 'x'@de ."),
             (Turtle, "<http://e/a?b='c'> <http://e/p> \"x\" <http://e/graph>."),
+            (Turtle, "@prefix : <urn:> .\n:a :p :b ;\n :q ( :c :d )\n."),
+            (Turtle, "PREFIX : <urn:>\n:a\n :p (:b) ;\n :q (\n:c\n)\n."),
+            (Kb, "prefix a: <urn:a> .\nprefix b: <urn:b> .\na:A(b:c)"),
+            (Manchester, "ObjectProperty: r\n Domain: A"),
             (Turtle, "[] a <http://e/A> ."),
             (Turtle, "GRAPH <http://e/g> {\n<a> <b> <c>\n}"),
             (RdfXml, "<rdf:RDF\n xmlns:rdf='http://www.w3.org/1999/02/22-rdf-syntax-ns#'/>"),
@@ -269,7 +298,7 @@ mod tests {
             (Obo, "[Typedef]\nid: part_of"),
         ];
         for (syntax, text) in samples {
-            for name in ["a", "a.owl", "a.kb", "a.ttl", "a.ofn", "a.omn.gz"] {
+            for name in ["a", "a.owl", "a.kb", "a.ttl", "a.ofn", "a.omn.gz", "a.obo", "a.jsonld", "a.owx"] {
                 assert_eq!(sniffed(name, text), Ok(syntax), "{name}: {text}");
             }
         }

@@ -10,6 +10,20 @@ use crate::logic::{FileId, Origin};
 /// How deep expressions may nest. Every stage recurses over them.
 pub const MAX_NESTING: usize = 2000;
 
+/// How deep the brackets of Turtle and the elements of RDF/XML may nest. A list may be written as deep as it is long.
+pub const MAX_DATA_NESTING: usize = 500_000;
+
+/// The most bytes of a text that is written once and becomes part of many names.
+const MAX_NAMESPACE: usize = 2000;
+
+/// Checks the length of such a text. The error is a message.
+pub fn check_namespace(length: usize) -> Result<(), String> {
+    if length > MAX_NAMESPACE {
+        return Err(format!("a namespace, a base or a language may be at most {MAX_NAMESPACE} bytes long"));
+    }
+    Ok(())
+}
+
 /// Ends the reading once the budget is exhausted.
 #[inline]
 pub fn poll(budget: &Budget) -> Result<(), Diagnostic> {

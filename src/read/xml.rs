@@ -10,6 +10,7 @@ use quick_xml::events::{BytesStart, Event};
 
 use super::decode::Text;
 use super::entities::Entities;
+use super::source::{MAX_DATA_NESTING, MAX_NESTING, check_namespace};
 use super::structure::{Result, excerpt};
 use crate::diagnostic::Diagnostic;
 
@@ -170,6 +171,9 @@ impl<'a> Xml<'a> {
     }
 
     fn enter(&mut self, start: &BytesStart<'_>) -> Result<Tag> {
+        if self.scopes.len() == MAX_DATA_NESTING {
+            return Err(self.fault(self.line, format!("elements may nest at most {MAX_DATA_NESTING} deep")));
+        }
         self.scopes.push([self.bindings.len(), self.bases.len(), self.languages.len()]);
         let mut attributes = Vec::new();
         for attribute in start.attributes() {
@@ -179,16 +183,31 @@ impl<'a> Xml<'a> {
             let name = attribute.key.into_inner();
             match name.split_once(':').unwrap_or((name, "")) {
                 ("xmlns", prefix) => {
+                    self.check_length(&value)?;
                     self.bindings.push((prefix.to_owned(), value));
                     continue;
                 }
-                ("xml", "base") => self.bases.push(IriRef::parse_unchecked(self.resolve(&value).into_owned())),
-                ("xml", "lang") => self.languages.push(value.clone()),
+                ("xml", "base") if self.bases.len() > MAX_NESTING => {
+                    return Err(self.fault(self.line, format!("`xml:base` may nest at most {MAX_NESTING} deep")));
+                }
+                ("xml", "base") => {
+                    let base = self.resolve(&value).into_owned();
+                    self.check_length(&base)?;
+                    self.bases.push(IriRef::parse_unchecked(base));
+                }
+                ("xml", "lang") => {
+                    self.check_length(&value)?;
+                    self.languages.push(value.clone());
+                }
                 _ => {}
             }
             attributes.push((name.to_owned(), value));
         }
         Ok(Tag { name: start.name().into_inner().to_owned(), attributes, line: self.line })
+    }
+
+    fn check_length(&self, inherited: &str) -> Result<()> {
+        check_namespace(inherited.len()).map_err(|message| self.fault(self.line, message))
     }
 
     fn leave(&mut self) -> Piece {

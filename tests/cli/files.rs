@@ -136,7 +136,34 @@ fn what_is_past_a_limit_is_refused_in_little_memory() {
     let entities = (1..12).map(|level| format!("<!ENTITY e{level} '{}'>", format!("&e{};", level - 1).repeat(10)));
     let laughs =
         XML.replace(" ]>", &format!("<!ENTITY e0 'ha'>{}]>", entities.collect::<String>())).replace("&amp;", "&e11;");
+    let context = |terms: usize, suffix| {
+        let terms: String = (0..terms).map(|term| format!(r#""t{term}": "t{}{suffix}", "#, term + 1)).collect();
+        format!(r#"{{"\u0040context": {{{terms} "p": "urn:p"}}, "p": 1}}"#).into_bytes()
+    };
+    let numbers = |head: &str, count, tail: &str| format!("{head}[{}1]{tail}", "1,".repeat(count)).into_bytes();
+    let long_id = format!(r#"{{"id": "urn:{}", "urn:p": "#, "n".repeat(100_000));
+    let terms: String = (0..5000).map(|term| format!(r#""t{term}": "urn:t", "#)).collect();
+    let contexts =
+        format!(r#"{{"@context": {{{terms} "p": "urn:p"}}, "p": {}"#, r#"{"@context": {}, "p": "#.repeat(250));
+    let open_xml = &XML[..XML.find("</rdf:RDF>").unwrap()];
+    let complements = format!("{} <urn:B> {}", "[ owl:complementOf".repeat(5000), "]".repeat(5000));
+    let complements = format!("PREFIX owl: <http://www.w3.org/2002/07/owl#>\n<urn:a> a {complements} .");
     for (name, bytes, why) in [
+        ("aliases.jsonld", context(20_000, ""), "over 32 others"),
+        ("prefixes.jsonld", context(20_000, ":a/"), "over 32 others"),
+        ("copies.jsonld", numbers(&r#"{"urn:p": "#.repeat(250), 60_000, &"}".repeat(250)), "200 times its size"),
+        ("dense.jsonld.gz", gzipped(&numbers(r#"{"urn:p": "#, 1 << 20, "}")), "200 times its size"),
+        ("contexts.jsonld", contexts.into_bytes(), "200 times its size"),
+        ("id.jsonld", numbers(&long_id, 10_000, r#", "@context": {"id": "@id"}}"#), "200 times its size"),
+        ("deep.ttl", format!("<a> <p> {}", "(".repeat(1 << 20)).into_bytes(), "500000 deep"),
+        ("deep.trig", format!("{{ <a> <p> {}", "((((((((((\n".repeat(50_001)).into_bytes(), "500000 deep"),
+        (
+            "deep.rdf",
+            format!("{open_xml}<A><p rdf:parseType='Literal'>{}", "<b>".repeat(500_000)).into_bytes(),
+            "500000",
+        ),
+        ("deep.omn", format!("Class: A SubClassOf: {}", "(".repeat(1 << 20)).into_bytes(), "nest"),
+        ("complements.ttl", complements.into_bytes(), "nest"),
         ("bomb.kb.gz", gzipped(&[b'\n'; 1 << 20]).repeat(4000), "250 times its size"),
         ("laughs.rdf", laughs.into_bytes(), "expands to far more"),
         ("deep.kb", format!("A SubClassOf {}B", "not ".repeat(1 << 20)).into_bytes(), "nest"),
@@ -148,15 +175,65 @@ fn what_is_past_a_limit_is_refused_in_little_memory() {
         ("large.kb", format!("A SubClassOf r min {} B", "9".repeat(1 << 20)).into_bytes(), "10"),
     ] {
         fs::write(folder.0.path().join(name), bytes).unwrap();
-        let mut shell = std::process::Command::new("sh");
-        shell.current_dir(&folder.0).args([
-            "-c",
-            "ulimit -v 1000000 && exec \"$@\"",
-            "sh",
-            env!("CARGO_BIN_EXE_arbory"),
-            "check",
-            name,
-        ]);
-        Run::from(shell.output().unwrap()).ends(2, "").says(why);
+        limited(&folder, "-v 1000000", &["check", name]).ends(2, "").says(name).says(why);
+    }
+}
+
+#[cfg(target_os = "linux")]
+fn limited(folder: &Folder, limit: &str, arguments: &[&str]) -> Run {
+    let mut shell = std::process::Command::new("sh");
+    let script = format!("ulimit {limit} && exec \"$@\"");
+    shell.current_dir(&folder.0).args(["-c", &script, "sh", env!("CARGO_BIN_EXE_arbory")]).args(arguments);
+    shell.output().unwrap().into()
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_write_that_fails_is_an_error_and_leaves_nothing() {
+    let folder = Folder::with(&[("all.rq", "q(?x) :- Demigod(?x)")]);
+    limited(&folder, "-f 0", &["query", "family.kb", "-q", "all.rq", "--out", "out"]).ends(2, "").says("cannot write");
+    assert_eq!(fs::read_dir(folder.0.path().join("out")).unwrap().count(), 0);
+    for arguments in [&["--help"][..], &["--version"], &["check", "-h"]] {
+        let output = folder.command(arguments).stdout(fs::File::create("/dev/full").unwrap()).output().unwrap();
+        Run::from(output).ends(2, "").says("cannot write");
+    }
+}
+
+#[test]
+fn a_long_namespace_is_refused_in_every_syntax() {
+    let rdf = "<rdf:RDF xmlns:rdf='http://www.w3.org/1999/02/22-rdf-syntax-ns#'";
+    for text in [
+        "@prefix p: <~> . p:a a p:A .",
+        "prefix p: <~>\np:A(p:a)",
+        "Prefix(p:=<~>) Ontology(Declaration(Class(p:A)))",
+        "Prefix: p: <~> Class: p:A",
+        "Ontology: <~> Class: A",
+        "<Ontology xml:base='~'/>",
+        &format!("{rdf} xmlns:p='~'/>"),
+        &format!("{rdf} xml:base='~'/>"),
+        &format!("{rdf} xml:lang='~'/>"),
+        "format-version: 1.2\nidspace: p ~",
+        "ontology: ~",
+        r#"{"@context": {"p": "~"}}"#,
+        r#"{"@context": {"@vocab": "~"}}"#,
+    ] {
+        let text = text.replace('~', &format!("urn:{}", "n".repeat(2000)));
+        ask("x", text.as_bytes()).ends(2, "").says("at most 2000 bytes").says("x:");
+    }
+}
+
+#[test]
+fn a_cut_in_a_name_is_refused_or_warned_of() {
+    let check = |text| Folder::with(&[("x", text)]).run(&["check", "x"]);
+    for text in [
+        "[Term]\nid: GO:1\nis_a: GO:",
+        "Prefix: : <urn:>\nOntology: <urn:o>\nCla",
+        "Prefix: p: <urn:>\nClass: A SubClassOf: p:",
+    ] {
+        check(text).ends(2, "").says("is cut short");
+    }
+    for text in ["[Term]\nid: GO:1\nis_a: GO:2\n", "[Term]\nid: GO:1\ncomment: see:\n", "Ontology: <urn:o> <urn:v>\n"] {
+        assert_eq!(check(text).ends(0, "consistent\n").err, "");
+        check(text.trim_end()).ends(0, "consistent\n").says("may be cut short");
     }
 }

@@ -8,6 +8,7 @@ use super::spelling::{COMPARATORS, FACETS};
 use super::syntax::{Expr, Node, Reference, Span, Summand};
 use crate::logic::vocabulary::{RDF_LANG_STRING, XSD, XSD_STRING};
 use crate::logic::{Facet, Literal, MAX_COUNT, Term};
+use crate::read::source::check_namespace;
 
 impl<'a> Parser<'a> {
     pub fn at_prefix(&self) -> bool {
@@ -27,6 +28,7 @@ impl<'a> Parser<'a> {
             return Err(self.expected("a namespace such as `<http://example.org/>`"));
         }
         let namespace = self.delimited()?;
+        check_namespace(namespace.len()).map_err(|message| self.fault(self.last, message))?;
         self.eat(".");
         self.prefixes.declare(prefix, &namespace);
         if !self.in_query {

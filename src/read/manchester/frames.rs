@@ -21,17 +21,18 @@ pub(super) struct Annotation {
     offset: usize,
 }
 
+const ENTITY_FRAMES: [(&str, Kind); 6] = [
+    ("Class:", Kind::Class),
+    ("ObjectProperty:", Kind::ObjectProperty),
+    ("DataProperty:", Kind::DataProperty),
+    ("AnnotationProperty:", Kind::AnnotationProperty),
+    ("Datatype:", Kind::Datatype),
+    ("Individual:", Kind::Individual),
+];
+
 /// The kind of entity that a frame with this keyword describes.
 pub(super) fn entity_frame(keyword: &str) -> Option<Kind> {
-    Some(match keyword {
-        "Class:" => Kind::Class,
-        "ObjectProperty:" => Kind::ObjectProperty,
-        "DataProperty:" => Kind::DataProperty,
-        "AnnotationProperty:" => Kind::AnnotationProperty,
-        "Datatype:" => Kind::Datatype,
-        "Individual:" => Kind::Individual,
-        _ => return None,
-    })
+    ENTITY_FRAMES.iter().find(|(known, _)| *known == keyword).map(|&(_, kind)| kind)
 }
 
 const OTHER_FRAMES: &[&str] = &[
@@ -77,7 +78,13 @@ fn sections(kind: Kind) -> &'static [&'static str] {
     }
 }
 
-pub(super) fn is_frame(word: &str) -> bool {
+/// Whether `word` is the start of a keyword that may follow the name of the ontology.
+pub(super) fn begins_keyword(word: &str) -> bool {
+    let frames = ENTITY_FRAMES.iter().map(|(keyword, _)| keyword).chain(OTHER_FRAMES);
+    frames.chain(&["Annotations:", "Prefix:"]).any(|keyword| keyword.starts_with(word))
+}
+
+pub fn is_frame(word: &str) -> bool {
     entity_frame(word).is_some() || OTHER_FRAMES.contains(&word)
 }
 

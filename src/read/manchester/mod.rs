@@ -8,8 +8,10 @@ mod names;
 
 use rustc_hash::FxHashMap;
 
-use super::structure::{Dialect, Document, Result, TokenKind, Tokens};
+pub use self::frames::is_frame;
+use super::structure::{Dialect, Document, Result, Token, TokenKind, Tokens, excerpt};
 use super::{Header, Source};
+use crate::diagnostic::Diagnostic;
 use crate::logic::{KnowledgeBase, Name};
 
 pub fn read(source: &Source, kb: &mut KnowledgeBase) -> Result<Header> {
@@ -50,7 +52,7 @@ impl<'a> Parser<'a> {
             depth: 0,
         };
         parser.header()?;
-        parser.survey();
+        parser.survey()?;
         Ok(parser)
     }
 
@@ -58,6 +60,10 @@ impl<'a> Parser<'a> {
         self.prefixes()?;
         if self.tokens.eat("Ontology:") {
             while self.at_name() && self.document.header.iris.len() < 2 {
+                let word = self.tokens.next;
+                if self.tokens.second().kind == TokenKind::End && frames::begins_keyword(word.text) {
+                    return Err(self.cut_short(word));
+                }
                 let iri = self.iri_text()?;
                 self.document.header.iris.push(iri);
             }
@@ -77,6 +83,10 @@ impl<'a> Parser<'a> {
             self.document.declare_prefix(self.tokens.prefix()?, &self.tokens.full_iri()?);
         }
         Ok(())
+    }
+
+    fn cut_short(&self, last: Token<'_>) -> Diagnostic {
+        self.document.source.fault(last.span(), format!("the file is cut short after `{}`", excerpt(last.text)))
     }
 
     /// Takes a keyword of an expression, which may also be written in capitals.

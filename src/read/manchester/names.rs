@@ -1,18 +1,37 @@
 //! Names and literals, and the first pass that finds what the names stand for.
 
-use super::Parser;
 use super::frames::{entity_frame, is_frame, is_keyword};
+use super::{Parser, is_operator};
 use crate::logic::vocabulary::{OWL, RDFS_LABEL, XSD};
 use crate::logic::{Kind, Name, Term};
 use crate::read::structure::{Result, Token, TokenKind, excerpt};
 
 impl Parser<'_> {
-    /// The first pass. It passes over errors, which the second meets in their order.
-    pub(super) fn survey(&mut self) {
+    /// The first pass. It passes over most errors, which the second meets in their order.
+    pub(super) fn survey(&mut self) -> Result<()> {
         let start = self.tokens;
-        let mut uses_labels = false;
+        let (mut uses_labels, mut brackets, mut negations) = (false, 0_usize, 0);
         while self.tokens.next.kind != TokenKind::End {
-            uses_labels |= self.tokens.advance().kind == TokenKind::Label;
+            let token = self.tokens.advance();
+            uses_labels |= token.kind == TokenKind::Label;
+            negations = if is_operator(token.text, "not") { negations + 1 } else { 0 };
+            // The last `not` may be a name.
+            self.document.check_depth(negations.max(1) - 1, &token.span())?;
+            match token.text {
+                "(" | "[" | "{" => {
+                    // The innermost bracket may hold no expression, and so not count.
+                    self.document.check_depth(brackets, &token.span())?;
+                    brackets += 1;
+                }
+                ")" | "]" | "}" => brackets = brackets.saturating_sub(1),
+                word if self.tokens.consumed == self.document.source.text.len()
+                    && word.ends_with(':')
+                    && !is_keyword(word) =>
+                {
+                    return Err(self.cut_short(token));
+                }
+                _ => {}
+            }
         }
         if uses_labels {
             self.tokens = start;
@@ -27,6 +46,7 @@ impl Parser<'_> {
             }
         }
         self.tokens = start;
+        Ok(())
     }
 
     /// The name that is next, if it is the whole head of a frame.

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::syntax::{Clause, File, Frame};
 use crate::logic::Kind;
 use crate::logic::vocabulary::STANDARD_PREFIXES;
+use crate::read::source::check_namespace;
 use crate::read::structure::Result;
 
 pub const OBO: &str = "http://purl.obolibrary.org/obo/";
@@ -31,11 +32,15 @@ pub struct Identifiers {
 
 impl Identifiers {
     pub fn new(file: &File<'_>) -> Result<Self> {
+        for clause in file.header.iter().filter(|clause| clause.tag == "ontology") {
+            check_namespace(clause.text().len()).map_err(|message| clause.fault(message))?;
+        }
         let mut spaces = Vec::new();
         for clause in file.header.iter().filter(|clause| clause.tag == "idspace") {
             let [prefix, namespace, ..] = &clause.parts()?.words[..] else {
                 return Err(clause.expected("a prefix and an IRI"));
             };
+            check_namespace(namespace.text.len()).map_err(|message| clause.fault(message))?;
             spaces.push((prefix.text.clone(), namespace.text.clone()));
         }
         let mut identifiers =

@@ -5,6 +5,10 @@ use crate::logic::Kind;
 use crate::read::Source;
 use crate::read::structure::{Result, Span, excerpt};
 
+/// The tags whose value ends in an identifier.
+const REFERRING_TAGS: &str = "id alt_id is_a relationship intersection_of union_of equivalent_to disjoint_from domain \
+    range inverse_of transitive_over holds_over_chain equivalent_to_chain instance_of replaced_by consider";
+
 pub struct File<'a> {
     pub header: Vec<Clause<'a>>,
     pub frames: Vec<Frame<'a>>,
@@ -64,6 +68,13 @@ pub fn parse(source: &Source) -> Result<File<'_>> {
         let pair = pair.filter(|(tag, _)| !tag.is_empty() && !tag.contains(char::is_whitespace));
         let (tag, value) = pair.ok_or_else(|| expected("`tag: value`"))?;
         frames.last_mut().map_or(&mut header, |(.., clauses)| clauses).push(Clause { source, tag, value, span });
+    }
+    if let Some(last) = frames.last().and_then(|(.., clauses)| clauses.last())
+        && REFERRING_TAGS.split(' ').any(|tag| tag == last.tag)
+        && last.value.ends_with(':')
+        && !last.value.contains('!')
+    {
+        return Err(last.fault("the file is cut short in an identifier"));
     }
     let frames = frames.into_iter().map(|(kind, span, clauses)| {
         let (ids, clauses): (Vec<_>, _) = clauses.into_iter().partition(|clause| clause.tag == "id");

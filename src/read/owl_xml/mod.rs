@@ -47,7 +47,7 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn ontology(&mut self, root: &Tag<'a>) -> Result<()> {
         if let Some(base) = root.attribute("xml:base").or(root.attribute("ontologyIRI")) {
-            self.enter_base(base);
+            self.enter_base(base, root)?;
         }
         for iri in ["ontologyIRI", "versionIRI"].into_iter().filter_map(|name| root.attribute(name)) {
             self.document.header.iris.push(self.resolve(iri).into_owned());
@@ -75,7 +75,7 @@ impl<'a> Parser<'a> {
     fn element(&mut self, tag: &Tag<'a>, depth: usize) -> Result<Element<'a>> {
         let outer_bases = self.bases.len();
         if let Some(base) = tag.attribute("xml:base") {
-            self.enter_base(base);
+            self.enter_base(base, tag)?;
         }
         let content = match tag.name {
             "Literal" => Content::Name(self.literal(tag)?),
@@ -144,8 +144,11 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn enter_base(&mut self, base: &str) {
-        self.bases.push(IriRef::parse_unchecked(self.resolve(base).into_owned()));
+    fn enter_base(&mut self, base: &str, tag: &Tag<'_>) -> Result<()> {
+        let base = self.resolve(base).into_owned();
+        self.document.check_namespace(&base, &tag.span)?;
+        self.bases.push(IriRef::parse_unchecked(base));
+        Ok(())
     }
 
     fn iri(&mut self, reference: &str) -> Name {

@@ -1,5 +1,7 @@
 //! The triples of all files, indexed where several together make one thing.
 
+use std::cell::RefCell;
+
 use fixedbitset::FixedBitSet;
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -23,6 +25,8 @@ pub struct Graph {
     /// The cells of the lists that belong to OWL's or SWRL's syntax.
     syntax_cells: FixedBitSet,
     ontology_files: FxHashSet<FileId>,
+    /// For a Boolean combination, a blank node far down its chain of first operands. It saves walking a chain again.
+    pub inner_operands: RefCell<FxHashMap<Name, Name>>,
 }
 
 /// A triple that describes its subject together with others.
@@ -38,8 +42,8 @@ impl Graph {
     pub fn new(triples: Vec<Triple>, names: &Names) -> Self {
         let syntax_cells = FixedBitSet::with_capacity(names.len());
         let words = Words::find(names);
-        let (schema, parts, ontology_files) = Default::default();
-        let mut graph = Self { triples, schema, words, parts, syntax_cells, ontology_files };
+        let (schema, parts, ontology_files, inner_operands) = Default::default();
+        let mut graph = Self { triples, schema, words, parts, syntax_cells, ontology_files, inner_operands };
         graph.index_from(0);
         let ontologies = graph.schema().filter(|part| part.word == Word::Is(Type::Ontology));
         graph.ontology_files = ontologies.map(|part| part.triple.origin.file).collect();

@@ -5,23 +5,21 @@ use oxjsonld::{JsonLdErrorCode, JsonLdParser, JsonLdSyntaxError};
 use oxrdf::{GraphName, Literal, NamedNodeRef, TermRef};
 
 use super::Document;
+use super::json_survey::survey;
 use crate::diagnostic::Diagnostic;
 use crate::read::{Header, Source};
-
-/// The parser may copy each object once for every level above it.
-const MAX_DEPTH: usize = 256;
-
-#[rustfmt::skip]
-const KEYWORDS: [&str; 23] = [
-    "base", "container", "context", "direction", "graph", "id", "import", "included", "index", "json", "language", "list",
-    "nest", "none", "prefix", "propagate", "protected", "reverse", "set", "type", "value", "version", "vocab",
-];
 
 /// Stands for the vocabulary that a document lacks.
 const UNMAPPED: &str = "x-arbory-unmapped:";
 
-pub fn read(source: &Source, base: &str, mut document: Document<'_>) -> Result<Header, Diagnostic> {
-    let misspelt = survey(source)?;
+/// `packed` is the size of the file, if it is gzipped.
+pub fn read(
+    source: &Source,
+    packed: Option<u64>,
+    base: &str,
+    mut document: Document<'_>,
+) -> Result<Header, Diagnostic> {
+    let misspelt = survey(source, packed)?;
     let parser = || JsonLdParser::new().with_base_iri(base).unwrap_or_default();
     let (mut quads, mut is_empty) = (parser().for_slice(&source.text), true);
     let mut prefixes = Vec::new();
@@ -35,6 +33,7 @@ pub fn read(source: &Source, base: &str, mut document: Document<'_>) -> Result<H
         }
         document.add_parsed(quad.as_ref().into(), 0);
     }
+    drop(quads);
     prefixes.iter().sorted().for_each(|(prefix, namespace)| document.add_prefix(prefix, namespace));
     let mut header = document.finish();
 
@@ -93,30 +92,4 @@ fn fault(source: &Source, error: &JsonLdSyntaxError) -> Diagnostic {
         }
         None => Diagnostic::new(message).on_line(&source.name, 0),
     }
-}
-
-/// Checks the depth, and gives the keys that only look like keywords.
-fn survey(source: &Source) -> Result<Vec<String>, Diagnostic> {
-    let (mut depth, mut in_string, mut is_escaped, mut misspelt) = (0_usize, false, false, Vec::new());
-    for (at, byte) in source.text.bytes().enumerate() {
-        match byte {
-            _ if std::mem::take(&mut is_escaped) => {}
-            b'\\' => is_escaped = in_string,
-            b'"' => {
-                in_string = !in_string;
-                let word =
-                    source.text[at + 1..].strip_prefix('@').filter(|_| in_string).and_then(|rest| rest.split_once('"'));
-                let key = word.filter(|(word, rest)| rest.trim_start().starts_with(':') && !KEYWORDS.contains(word));
-                misspelt.extend(key.map(|(word, _)| format!("`@{word}`")));
-            }
-            _ if in_string => {}
-            b'{' | b'[' if depth == MAX_DEPTH => {
-                return Err(source.fault(at..at + 1, format!("JSON-LD may nest at most {MAX_DEPTH} deep")));
-            }
-            b'{' | b'[' => depth += 1,
-            b'}' | b']' => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-    }
-    Ok(misspelt)
 }

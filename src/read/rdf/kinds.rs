@@ -1,5 +1,7 @@
 //! What each name stands for: as declared in any file, or else as its use shows.
 
+use std::ops::ControlFlow::{self, Break, Continue};
+
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
@@ -273,7 +275,11 @@ fn declare_defined_datatypes(graph: &Graph, names: &mut Names) {
         let is_datatype = match word {
             Word::OnDatatype | Word::DatatypeComplementOf => true,
             Word::EquivalentClass => sort_of_filler(object, graph, names) == Some(Sort::Data),
-            _ => word.is_connective() && sort_of_expression(subject, graph, names) == Some(Sort::Data),
+            _ => {
+                word.is_connective()
+                    && !names.is_blank(subject)
+                    && sort_of_expression(subject, graph, names) == Some(Sort::Data)
+            }
         };
         if is_datatype {
             graph.words.declare(subject, Kind::Datatype, names);
@@ -293,25 +299,35 @@ pub fn sort_of_filler(node: Name, graph: &Graph, names: &Names) -> Option<Sort> 
 
 /// The same, told from the triples about `node`. A Boolean combination is like its first operand.
 fn sort_of_expression(mut node: Name, graph: &Graph, names: &Names) -> Option<Sort> {
-    for _ in 0..MAX_NESTING {
-        let mut operand = None;
-        for part in graph.parts(node) {
-            let first = graph.object(part.triple.object, Word::First);
-            match part.word {
-                Word::Is(Type::Datatype) | Word::OnDatatype | Word::DatatypeComplementOf => return Some(Sort::Data),
-                Word::OnProperty | Word::OnProperties => return Some(Sort::Object),
-                Word::OneOf if let Some(first) = first => return Some(Sort::of_value(first, names)),
-                Word::UnionOf | Word::IntersectionOf => operand = first,
-                Word::ComplementOf => operand = Some(part.triple.object),
-                _ => {}
-            }
+    let mut passed = Vec::new();
+    let sort = loop {
+        let known = graph.inner_operands.borrow().get(&node).copied();
+        match known.map_or_else(|| first_operand(node, graph, names), Continue) {
+            Break(sort) => break sort,
+            Continue(operand) if !names.is_blank(operand) => break sort_of_filler(operand, graph, names),
+            Continue(operand) if operand == node || passed.len() == MAX_NESTING => break None,
+            Continue(operand) => passed.push(std::mem::replace(&mut node, operand)),
         }
-        node = operand?;
-        if !matches!(names.term(node), Term::Blank(_)) {
-            return sort_of_filler(node, graph, names);
+    };
+    graph.inner_operands.borrow_mut().extend(passed.into_iter().map(|outer| (outer, node)));
+    sort
+}
+
+/// The first operand of a Boolean combination, or the sort of any other expression.
+fn first_operand(node: Name, graph: &Graph, names: &Names) -> ControlFlow<Option<Sort>, Name> {
+    let mut operand = None;
+    for part in graph.parts(node) {
+        let first = graph.object(part.triple.object, Word::First);
+        match part.word {
+            Word::Is(Type::Datatype) | Word::OnDatatype | Word::DatatypeComplementOf => return Break(Some(Sort::Data)),
+            Word::OnProperty | Word::OnProperties => return Break(Some(Sort::Object)),
+            Word::OneOf if let Some(first) = first => return Break(Some(Sort::of_value(first, names))),
+            Word::UnionOf | Word::IntersectionOf => operand = first,
+            Word::ComplementOf => operand = Some(part.triple.object),
+            _ => {}
         }
     }
-    None
+    operand.map_or(Break(None), Continue)
 }
 
 /// The sort of a restriction's property, if the rest of the restriction shows it.

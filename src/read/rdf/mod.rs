@@ -12,6 +12,7 @@ mod document;
 mod expression;
 mod graph;
 mod json_ld;
+mod json_survey;
 mod kinds;
 mod mapper;
 mod rdf_xml;
@@ -19,6 +20,7 @@ mod scan;
 #[cfg(test)]
 mod tests;
 mod turtle;
+mod turtle_bounds;
 mod word;
 
 pub use document::{Document, Triple, Triples};

@@ -11,6 +11,7 @@ use oxttl::{NQuadsParser, TriGParser, TurtleSyntaxError};
 
 use super::Document;
 use super::scan::{self, Line, Statement, Token};
+use super::turtle_bounds::Bounds;
 use crate::diagnostic::Diagnostic;
 use crate::logic::Name;
 use crate::read::ahead::run_ahead;
@@ -103,6 +104,9 @@ impl Reader<'_> {
             self.scanned(number, &statement, line);
             return Ok(());
         }
+        if quads.is_err() {
+            check(&mut Bounds::default(), self.file, number, line)?;
+        }
         // Generators of N-Triples often begin with a relative IRI, as in `<> a owl:Ontology`.
         let as_turtle = |error| terse_parser(self.base).for_slice(line).collect::<Result<_, _>>().map_err(|_| error);
         match quads.or_else(|error| if line.starts_with('<') { as_turtle(error) } else { Err(error) }) {
@@ -121,6 +125,10 @@ impl Reader<'_> {
     }
 }
 
+fn check(bounds: &mut Bounds, file: &str, number: u32, line: &str) -> Done {
+    bounds.check(line).map_err(|(message, span)| Diagnostic::new(message).in_line(file, number, line, span))
+}
+
 fn terse_parser(base: &str) -> TriGParser {
     TriGParser::new().with_base_iri(base).unwrap_or_default()
 }
@@ -129,6 +137,7 @@ fn terse_parser(base: &str) -> TriGParser {
 struct Terse<'a> {
     file: &'a str,
     parser: LowLevelTriGParser,
+    bounds: Bounds,
     /// The line on which it began, and the latest with its number.
     first: u32,
     number: u32,
@@ -141,10 +150,20 @@ struct Terse<'a> {
 impl<'a> Terse<'a> {
     fn new(file: &'a str, base: &str, first: u32) -> Self {
         let parser = terse_parser(base).low_level();
-        Self { file, parser, first, number: first, line: String::new(), pending: 0, asked: 0 }
+        Self {
+            file,
+            parser,
+            bounds: Bounds::default(),
+            first,
+            number: first,
+            line: String::new(),
+            pending: 0,
+            asked: 0,
+        }
     }
 
     fn line(&mut self, number: u32, line: &str, document: &mut Document<'_>) -> Done {
+        check(&mut self.bounds, self.file, number, line)?;
         self.number = number;
         line.clone_into(&mut self.line);
         self.parser.extend_from_slice(line.as_bytes());

@@ -10,6 +10,7 @@ use crate::logic::{
     Axiom, Concept, ConceptNode, DataRange, DataRangeNode, Facet, Fact, Kind, KnowledgeBase, Literal, MAX_COUNT, Name,
     Origin, Role, RoleNode, Term,
 };
+use crate::read::source::check_namespace;
 use crate::read::{Header, MAX_NESTING, Source};
 
 /// How many characters of the source a message quotes.
@@ -62,6 +63,10 @@ impl<'a> Document<'a> {
         Ok(())
     }
 
+    pub fn check_namespace(&self, namespace: &str, span: &Span) -> Result<()> {
+        check_namespace(namespace.len()).map_err(|message| self.source.fault(span.clone(), message))
+    }
+
     pub fn count(&self, digits: &str, span: &Span) -> Result<u64> {
         digits.parse().ok().filter(|&count| count <= MAX_COUNT).ok_or_else(|| {
             let message = format!("expected a whole number from 0 to {MAX_COUNT}, found `{}`", excerpt(digits));
@@ -110,6 +115,7 @@ impl<'a> Document<'a> {
         let Some(namespace) = self.namespaces.get(prefix) else {
             return Err(self.source.fault(span.clone(), format!("the prefix `{}:` is not declared", excerpt(prefix))));
         };
+        self.check_namespace(namespace, span)?;
         self.scratch.clear();
         self.scratch.extend([namespace, local]);
         Ok(self.kb.names.intern(Term::Iri(&self.scratch)))
