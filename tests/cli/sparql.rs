@@ -318,6 +318,8 @@ fn operators_keep_to_the_limits() {
     let values = (0..9).map(|column| format!("VALUES ?v{column} {{ {numbers} }} ")).collect::<String>();
     let endless = format!("SELECT (COUNT(*) AS ?n) {{ {values} }}");
     folder.run(&["query", "family.kb", "-e", &endless, "--timeout", "0.3"]).ends(3, "unknown\n");
+    let long = format!("PREFIX p: <urn:{}> ASK {{ p:a p:b p:c }}", "a".repeat(2000));
+    folder.run(&["query", "family.kb", "-e", &long]).ends(2, "").says("at most 2000 bytes");
     let chain = (0..2000).map(|number| format!("?x = {number} && true || ")).collect::<String>();
     folder.write("q.rq", &format!("SELECT ?x {{ VALUES ?x {{ -1 7 2000 }} FILTER({chain} ?x = -1) }}"));
     folder.run(&["query", "family.kb", "-q", "q.rq"]).ends(0, "?x\n-1\n7\n");

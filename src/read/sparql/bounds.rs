@@ -4,6 +4,7 @@
 use super::outline::{Class, Outline, Token};
 use crate::diagnostic::Diagnostic;
 use crate::read::MAX_NESTING;
+use crate::read::source::check_namespace;
 
 /// The algebra of a flat list is a tree as deep as the list is long, and spargebra recurses over it.
 pub const MAX_TOKENS: usize = 100_000;
@@ -28,6 +29,11 @@ pub fn weight(token: &Token) -> usize {
 }
 
 pub fn check(outline: &Outline) -> Result<(), Diagnostic> {
+    for (index, _) in outline.tokens.iter().enumerate().filter(|(_, token)| token.is_among(&["PREFIX", "BASE"])) {
+        if let Some(iri) = outline.tokens[index..].iter().take(3).find(|token| token.class == Class::Iri) {
+            check_namespace(iri.text.len() - "<>".len()).map_err(|message| outline.fault(iri.span, message))?;
+        }
+    }
     if let Some(token) = outline.tokens.iter().filter(|token| token.is_among(&OPERATORS)).nth(MAX_OPERATORS) {
         return Err(
             outline.fault(token.span, format!("a query may have at most {MAX_OPERATORS} of {}", OPERATORS.join(", ")))
